@@ -1,0 +1,92 @@
+//! The built-in modules and controllers, and the way from a name or a path to one.
+
+use std::path::Path;
+
+use lcdconform_base::{FileError, TextFile, did_you_mean};
+
+use crate::{Controller, Module};
+
+type Catalogue = &'static [(&'static str, &'static str)];
+
+macro_rules! embed {
+    ($folder:literal: $($id:literal),+) => {
+        &[$(($id, include_str!(concat!("../data/", $folder, "/", $id, ".toml")))),+]
+    };
+}
+
+const MODULES: Catalogue =
+    embed!("modules": "amc1602a-i2c", "amc1602gr", "amc0802br-spi", "amc2004a", "rf1602a", "hd44780");
+const CONTROLLERS: Catalogue = embed!("controllers":
+    "hd44780u", "st7066u", "s6a0069", "splc780d", "aip31066", "rw1063", "ac780s", "st7032i", "aip31068");
+
+/// The one built-in module that has no sheet of its own.
+const GENERIC: &str = "hd44780";
+
+/// A module or controller that cannot be had.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SpecError {
+    /// Neither built in nor a file.
+    #[error("no {kind} is called `{name}`.{hint} Give a .toml file, or one of: {known}")]
+    #[expect(missing_docs, reason = "the message shows each field's meaning")]
+    Unknown { kind: &'static str, name: String, hint: String, known: String },
+    /// Its file is at fault.
+    #[error(transparent)]
+    File(#[from] FileError),
+}
+
+/// The file of a built-in module, as a starting point for one's own.
+pub fn module_source(id: &str) -> Option<&'static str> {
+    source(MODULES, id)
+}
+
+fn source(catalogue: Catalogue, id: &str) -> Option<&'static str> {
+    catalogue.iter().find(|(name, _)| name.eq_ignore_ascii_case(id)).map(|(_, text)| *text)
+}
+
+fn open(kind: &'static str, catalogue: Catalogue, name: &str, folder: &Path) -> Result<TextFile, SpecError> {
+    if let Some(text) = source(catalogue, name) {
+        return Ok(TextFile::new(name, text));
+    }
+    let path = folder.join(name);
+    if path.is_file() || name.contains(['/', '\\', '.']) {
+        return Ok(TextFile::read(&path)?);
+    }
+    let ids: Vec<&str> = catalogue.iter().map(|(id, _)| *id).collect();
+    let hint = did_you_mean(name, ids.iter().copied());
+    Err(SpecError::Unknown { kind, name: name.to_owned(), hint, known: ids.join(", ") })
+}
+
+impl Module {
+    /// A built-in module by its id, or a module file by its path.
+    pub fn find(name: &str) -> Result<Self, SpecError> {
+        let file = open("module", MODULES, name, Path::new(""))?;
+        Ok(Self::parse(&file, Path::new(name).parent().unwrap_or(Path::new("")))?)
+    }
+
+    /// Every built-in module.
+    pub fn built_in() -> Result<Vec<Self>, SpecError> {
+        MODULES.iter().map(|(id, _)| Self::find(id)).collect()
+    }
+
+    /// The five built-in modules that are written from a maker's sheet.
+    pub fn with_sheets() -> Result<Vec<Self>, SpecError> {
+        MODULES.iter().filter(|(id, _)| *id != GENERIC).map(|(id, _)| Self::find(id)).collect()
+    }
+}
+
+impl Controller {
+    /// A built-in controller by its id, or a controller file by its path.
+    pub fn find(name: &str) -> Result<Self, SpecError> {
+        Self::find_from(name, Path::new(""))
+    }
+
+    pub(crate) fn find_from(name: &str, folder: &Path) -> Result<Self, SpecError> {
+        Ok(Self::parse(&open("controller", CONTROLLERS, name, folder)?)?)
+    }
+
+    /// Every built-in controller.
+    pub fn built_in() -> Result<Vec<Self>, SpecError> {
+        CONTROLLERS.iter().map(|(id, _)| Self::find(id)).collect()
+    }
+}

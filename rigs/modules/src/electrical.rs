@@ -1,0 +1,92 @@
+//! The electrical characteristics and the absolute maximum ratings.
+
+use std::fmt;
+
+use lcdconform_base::{Current, Voltage};
+use serde::Deserialize;
+
+/// A table row's Min, Typ and Max columns.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Range<T> {
+    /// The least, where one is given.
+    pub min: Option<T>,
+    /// The usual value, where one is given.
+    pub typical: Option<T>,
+    /// The most.
+    pub max: T,
+}
+
+impl<T: Copy + Ord> Range<T> {
+    /// Whether `value` is within the limits, which count as inside.
+    pub fn contains(&self, value: T) -> bool {
+        self.min.is_none_or(|min| min <= value) && value <= self.max
+    }
+
+    /// The typical value, or else the nearest thing to it that the row gives.
+    pub fn nominal(&self) -> T {
+        self.typical.or(self.min).unwrap_or(self.max)
+    }
+
+    pub(crate) fn is_ordered(&self) -> bool {
+        self.contains(self.nominal())
+    }
+}
+
+impl<T: fmt::Display> fmt::Display for Range<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.min {
+            Some(min) => write!(formatter, "{min} to {}", self.max),
+            None => write!(formatter, "at most {}", self.max),
+        }
+    }
+}
+
+/// The electrical characteristics.
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Electrical {
+    /// Where the figures come from.
+    pub source: String,
+    /// The logic supply.
+    pub vdd: Range<Voltage>,
+    /// VDD less V0.
+    pub lcd_supply: Option<Range<Voltage>>,
+    /// At the typical VDD, without the backlight.
+    pub supply_current: Option<Range<Current>>,
+    /// The least that an input takes as high, at the typical VDD.
+    pub input_high_min: Voltage,
+    /// The most that an input takes as low.
+    pub input_low_max: Voltage,
+}
+
+/// One of the backlights that a module is sold with.
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Backlight {
+    /// Where the figures come from.
+    pub source: String,
+    /// The name that chooses it.
+    pub colour: String,
+    /// The forward current at which it is specified.
+    pub current: Current,
+    /// Its voltage at that current.
+    pub forward_voltage: Range<Voltage>,
+}
+
+/// The absolute maximum ratings.
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Ratings {
+    /// Where the figures come from.
+    pub source: String,
+    /// The supply above which the module may be destroyed.
+    pub vdd_max: Voltage,
+    /// The lowest and highest temperature in use.
+    pub operating_celsius: [i16; 2],
+    /// The lowest and highest temperature in storage.
+    pub storage_celsius: [i16; 2],
+}

@@ -1,0 +1,36 @@
+//! The spec tables of LCD modules and their controllers, as data; the instruction set; and the fonts.
+//!
+//! ```
+//! use lcdconform_modules::{Module, Operation};
+//! let module = Module::find("amc2004a")?;
+//! assert_eq!(module.geometry.address(2, 0), 0x14);
+//! assert_eq!(module.execution.typical(Operation::Clear).to_string(), "1.53 ms");
+//! # Ok::<(), lcdconform_modules::SpecError>(())
+//! ```
+
+mod bus;
+mod catalogue;
+mod controller;
+mod electrical;
+mod execution;
+mod font;
+mod geometry;
+mod glass;
+mod init;
+mod instruction;
+mod module;
+mod module_file;
+mod sheet_rows;
+
+pub use bus::{Bus, I2cAddress, I2cLimits, ParallelLimits, SpiLimits};
+pub use catalogue::{SpecError, module_source};
+pub use controller::{Controller, Reset};
+pub use electrical::{Backlight, Electrical, Range, Ratings};
+pub use execution::{ExecutionTimes, Operation};
+pub use font::{Font, Glyph};
+pub use geometry::{Geometry, GeometryError};
+pub use glass::{Colour, Glass};
+pub use init::{Init, InitStep};
+pub use instruction::Instruction;
+pub use module::{Correction, Module, Pins};
+pub use sheet_rows::SheetRow;
