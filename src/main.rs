@@ -1,9 +1,20 @@
 //! The `lcdconform` command.
 
+mod characterize;
 mod check;
+mod compare;
 mod console;
 mod decode;
+mod faults;
+mod generate;
+mod init;
+mod lot;
+mod modules;
+mod report;
+mod rig;
+mod run;
 mod status;
+mod steps;
 
 use std::process::ExitCode;
 
@@ -25,16 +36,49 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Test modules against their spec sheets, on the emulator or a bench
+    Run(run::Args),
     /// Show what a logic analyzer capture put on the display, and what is wrong with its traffic
     Check(check::Args),
     /// List a capture's instructions, or its raw I2C or SPI transfers
     Decode(decode::Args),
+    /// Qualify a batch: plan its sample, test and inspect units, decide and report
+    Lot(lot::Args),
+    /// Measure a part's real timing and behaviour, and say which controllers fit
+    Characterize(characterize::Args),
+    /// Say whether a candidate is a drop-in replacement for a reference
+    Compare(compare::Args),
+    /// List, check and flash benches
+    Rig(rig::Args),
+    /// Write the reports of a stored record, or merge the records of a run's shards
+    Report(report::Args),
+    /// Write a starter folder for a suite of your own
+    Init(init::Args),
+    /// List the built-in modules and controllers, or show one
+    Modules(modules::Args),
+    /// List the phrases that feature files can use
+    Steps(steps::Args),
+    /// List the faults that an emulated module can be given
+    Faults(faults::Args),
+    /// Write shell completions or the man page
+    Generate(generate::Args),
 }
 
 fn dispatch(command: Command, console: &mut Console) -> Result<Status, Failure> {
     match command {
+        Command::Run(args) => run::run(args, console),
         Command::Check(args) => check::run(args, console),
         Command::Decode(args) => decode::run(args, console),
+        Command::Lot(args) => lot::run(args, console),
+        Command::Characterize(args) => characterize::run(args, console),
+        Command::Compare(args) => compare::run(args, console),
+        Command::Rig(args) => rig::run(args, console),
+        Command::Report(args) => report::run(args, console),
+        Command::Init(args) => init::run(args, console),
+        Command::Modules(args) => modules::run(args, console),
+        Command::Steps(args) => steps::run(args, console),
+        Command::Faults(args) => faults::run(args, console),
+        Command::Generate(args) => generate::run(args, console),
     }
 }
 

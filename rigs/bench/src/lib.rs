@@ -1,0 +1,1 @@
+//! The Rig trait, with emulated and hardware rigs.

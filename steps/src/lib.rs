@@ -1,0 +1,1 @@
+//! Step definitions, planning and the run record.
