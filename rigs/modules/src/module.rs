@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use crate::{
     Backlight, Bus, Controller, Electrical, ExecutionTimes, Font, Geometry, Glass, I2cAddress, Init,
-    ParallelLimits, Ratings,
+    ParallelLimits, Quality, Ratings,
 };
 
 /// The connector.
@@ -76,6 +76,8 @@ pub struct Module {
     pub backlights: Vec<Backlight>,
     /// Its absolute maximum ratings.
     pub ratings: Ratings,
+    /// What its lots are judged by, beside the scenarios.
+    pub quality: Quality,
     /// The sheet's errors.
     pub corrections: Vec<Correction>,
     /// The text of the file that it was read from.

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use lcdconform_base::{FileError, TextFile, Time};
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use crate::{
     Backlight, Bus, Controller, Correction, Electrical, ExecutionTimes, Font, Glass, I2cAddress, Init,
-    InitStep, Module, ParallelLimits, Pins, Ratings,
+    InitStep, Module, ParallelLimits, Pins, Quality, Ratings,
 };
 
 #[derive(Deserialize)]
@@ -33,6 +34,17 @@ struct ModuleFile {
     ratings: Ratings,
     #[serde(default)]
     corrections: Vec<Correction>,
+    // `Quality` reads these.
+    #[serde(rename = "sampling")]
+    _sampling: Option<IgnoredAny>,
+    #[serde(rename = "cosmetic")]
+    _cosmetic: Option<IgnoredAny>,
+    #[serde(rename = "dimensions")]
+    _dimensions: Option<IgnoredAny>,
+    #[serde(rename = "optical")]
+    _optical: Option<IgnoredAny>,
+    #[serde(rename = "reliability")]
+    _reliability: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -83,6 +95,7 @@ impl Module {
             electrical: raw.electrical,
             backlights: raw.backlights,
             ratings: raw.ratings,
+            quality: Quality::parse(file)?,
             corrections: raw.corrections,
             file_text: file.text().to_owned(),
         })
