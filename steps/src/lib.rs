@@ -1,1 +1,9 @@
-//! Step definitions, planning and the run record.
+//! Gherkin scenarios for LCD modules: their steps, the plan of a run, and its record.
+
+mod record;
+mod verdict;
+
+pub use record::{
+    FrameCheck, Measurement, Mismatch, RECORD_SCHEMA, Record, RecordError, Run, ScenarioResult, Shard,
+};
+pub use verdict::{Evidence, Verdict};

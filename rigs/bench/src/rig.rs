@@ -1,0 +1,134 @@
+//! The one trait between scenarios and modules.
+
+use lcdconform_base::{Current, Time, Voltage};
+use lcdconform_captures::Waveform;
+use lcdconform_emulator::Frame;
+use lcdconform_fixture::{EngineError, Op, Reply};
+
+use crate::hardware::HardwareError;
+
+/// A fault of the rig. It says nothing about the module.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RigError {
+    /// The fixture would not run a program.
+    #[error("the fixture refused a program: {0}")]
+    Refused(#[from] EngineError),
+    /// It was asked for something that it does not offer.
+    #[error("this rig has no {0}")]
+    Lacks(&'static str),
+    /// It was asked for a supply that could destroy the module.
+    #[error("refused to set the supply to {asked}: the module is rated for {rating}")]
+    #[expect(missing_docs, reason = "the message shows each field's meaning")]
+    AboveRating { asked: Voltage, rating: Voltage },
+    /// The operator's input ended.
+    #[error("the operator gave no answer")]
+    NoAnswer,
+    /// The run was stopped on purpose.
+    #[error("interrupted")]
+    Interrupted,
+    /// The bench failed.
+    #[error(transparent)]
+    Hardware(#[from] HardwareError),
+}
+
+/// What a record says about the rig.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Identity {
+    /// A built-in rig's name, or a rig file's.
+    pub name: String,
+    /// Whether the module is an emulated one.
+    pub simulated: bool,
+    /// The fixture's firmware, where there is one.
+    pub firmware: Option<String>,
+    /// The step in which the fixture places edges.
+    pub resolution: Time,
+    /// The address that an I2C module is strapped to, where it is not the one as shipped.
+    pub i2c_address: Option<u8>,
+}
+
+/// What a rig can observe and control, beyond the replies to its programs.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Offers {
+    /// [`Rig::end_scenario`] gives a waveform.
+    pub waveform: bool,
+    /// [`Rig::look`] works.
+    pub glass: bool,
+    /// [`Rig::set_supply`] works.
+    pub supply: bool,
+    /// [`Rig::measure`] can read the supply current.
+    pub supply_current: bool,
+    /// [`Rig::measure`] can read the backlight's voltage.
+    pub backlight: bool,
+}
+
+/// What a scenario wants to know about the glass.
+#[derive(Debug, Clone, Copy)]
+pub struct Question<'a> {
+    /// For an operator, to be answered with yes or no.
+    pub text: &'a str,
+    /// What a good module shows.
+    pub expected: &'a Frame,
+    /// Whether this frame is one of a slide show, whose last frame brings the answer for all.
+    pub more_follow: bool,
+}
+
+/// What the glass was seen to show.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sight {
+    /// These dots.
+    Dots(Frame),
+    /// What was expected, by an operator's word.
+    Confirmed,
+    /// Something else, by an operator's word.
+    Denied,
+    /// The answer comes with the slide show's last frame.
+    Deferred,
+    /// The operator could not tell.
+    Unseen,
+}
+
+/// Something for a meter to read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reading {
+    /// The current into VDD, in amperes.
+    SupplyCurrent,
+    /// The backlight's forward voltage at this current, in volts.
+    BacklightVoltage(Current),
+}
+
+/// A fixture with one module in it. Dropping it switches the module off.
+pub trait Rig: Send {
+    /// What to call it in a record.
+    fn identity(&self) -> Identity;
+
+    /// What it can do.
+    fn offers(&self) -> Offers;
+
+    /// Starts recording the bus, where it can.
+    fn begin_scenario(&mut self) -> Result<(), RigError>;
+
+    /// Runs a program of any length, and gives the replies of the ops that have one, in order. The module and the bus
+    /// keep their state from one program to the next, and any time may pass between two.
+    fn run(&mut self, program: &[Op]) -> Result<Vec<Reply>, RigError>;
+
+    /// Stops recording, and gives the bus as it was since [`begin_scenario`](Self::begin_scenario).
+    fn end_scenario(&mut self) -> Result<Option<Waveform>, RigError>;
+
+    /// Looks at the glass.
+    fn look(&mut self, _question: Question<'_>) -> Result<Sight, RigError> {
+        Err(RigError::Lacks("view of the glass"))
+    }
+
+    /// Sets VDD, never above the module's rating. It begins at the module's typical value.
+    fn set_supply(&mut self, _voltage: Voltage) -> Result<(), RigError> {
+        Err(RigError::Lacks("adjustable supply"))
+    }
+
+    /// Reads a meter. An operator may give no reading.
+    fn measure(&mut self, _reading: Reading) -> Result<Option<f64>, RigError> {
+        Err(RigError::Lacks("meter"))
+    }
+}

@@ -1,0 +1,1 @@
+//! Judges bus traffic against a module's sheet.
