@@ -1,7 +1,15 @@
 //! Logic analyzer files: readers, writers and bus decoders, all speaking one model of a waveform.
 
+mod bus;
+mod clock;
+mod scanner;
 mod signal;
 mod waveform;
+mod write;
 
+pub use bus::{I2cDecoder, I2cEvent, PinMap, PinMapError, SpiByte, SpiDecoder};
+pub use clock::rate_of;
+pub use scanner::{LayoutError, SampleScanner};
 pub use signal::{Signal, Signals};
 pub use waveform::{Change, Waveform};
+pub use write::{write_sr, write_vcd};
