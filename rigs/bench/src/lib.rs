@@ -2,7 +2,12 @@
 //!
 //! Scenarios see only the [`Rig`] trait, so they mean the same on the emulator and on a bench.
 
+mod emulated;
 pub mod hardware;
+mod host;
 mod rig;
+pub mod timing;
 
+pub use emulated::EmulatedRig;
+pub use host::{Answers, Host, Mode, Pace};
 pub use rig::{Identity, Offers, Question, Reading, Rig, RigError, Sight};

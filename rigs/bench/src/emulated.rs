@@ -1,0 +1,189 @@
+//! The fixture's own engine on an emulated module, in virtual time. It never sleeps.
+
+use lcdconform_base::{Time, Voltage};
+use lcdconform_captures::{Signal, Signals, Waveform};
+use lcdconform_emulator::{Part, PartSpec};
+use lcdconform_fixture::{Engine, Nanos, Op, Phase, Played, Port, Reply};
+use lcdconform_modules::Bus;
+
+use crate::{Identity, Offers, Question, Reading, Rig, RigError, Sight};
+
+/// A part on a perfect fixture, with an adjustable supply, meters and an exact analyzer.
+#[derive(Debug)]
+pub struct EmulatedRig {
+    engine: Engine,
+    socket: Socket,
+    sees_glass: bool,
+    i2c_address: Option<u8>,
+}
+
+impl EmulatedRig {
+    /// The name of the rig that sees the dots.
+    pub const WITH_GLASS: &str = "emulator";
+    /// The name of the rig that, like an unattended bench, does not.
+    pub const PINS_ONLY: &str = "emulator-pins";
+
+    /// The `emulator` rig.
+    pub fn new(spec: PartSpec) -> Self {
+        let socket =
+            Socket { part: Part::new(spec), now: 0, powered: false, host: Phase::default(), recording: None };
+        Self { engine: Engine::default(), socket, sees_glass: true, i2c_address: None }
+    }
+
+    /// The `emulator-pins` rig.
+    pub fn pins_only(spec: PartSpec) -> Self {
+        Self { sees_glass: false, ..Self::new(spec) }
+    }
+
+    /// Tells scenarios which address the module should answer, where it is not the one as shipped.
+    pub fn expecting_i2c_address(self, i2c_address: Option<u8>) -> Self {
+        Self { i2c_address, ..self }
+    }
+
+    /// The virtual time so far.
+    pub fn elapsed(&self) -> Time {
+        self.socket.time()
+    }
+}
+
+impl Rig for EmulatedRig {
+    fn identity(&self) -> Identity {
+        Identity {
+            name: if self.sees_glass { Self::WITH_GLASS } else { Self::PINS_ONLY }.to_owned(),
+            simulated: true,
+            firmware: None,
+            resolution: Time::from_ns(self.socket.tick().into()),
+            i2c_address: self.i2c_address,
+        }
+    }
+
+    fn offers(&self) -> Offers {
+        Offers { waveform: true, glass: self.sees_glass, supply: true, supply_current: true, backlight: true }
+    }
+
+    fn begin_scenario(&mut self) -> Result<(), RigError> {
+        use Signal::*;
+        let lines = match self.socket.part.spec().module.bus {
+            Bus::Parallel => Signals::DATA | Signals::of(&[Rs, Rw, E, Vdd]),
+            Bus::I2c => Signals::of(&[Scl, Sda, Vdd]),
+            Bus::Spi => Signals::of(&[Sclk, Sid, Cs, Rs, Vdd]),
+        };
+        self.socket.recording = Some((self.socket.time(), Waveform::new(lines, Time::ZERO)));
+        self.socket.record(self.socket.time());
+        // An analyzer is armed a moment before the stimulus, so the first edge is never its first sample.
+        self.socket.wait_until(self.socket.now + 1000);
+        Ok(())
+    }
+
+    fn run(&mut self, program: &[Op]) -> Result<Vec<Reply>, RigError> {
+        let mut replies = Vec::new();
+        for &op in program {
+            replies.extend(self.engine.run(&mut self.socket, op)?);
+        }
+        Ok(replies)
+    }
+
+    fn end_scenario(&mut self) -> Result<Option<Waveform>, RigError> {
+        self.socket.wait_until(self.socket.now + 1000);
+        self.socket.record(self.socket.time());
+        Ok(self.socket.recording.take().map(|(_, waveform)| waveform))
+    }
+
+    fn look(&mut self, _: Question<'_>) -> Result<Sight, RigError> {
+        if !self.sees_glass {
+            return Err(RigError::Lacks("view of the glass"));
+        }
+        // An empty socket is not a blank display.
+        let (time, part) = (self.socket.time(), &mut self.socket.part);
+        Ok(if part.is_present() { Sight::Dots(part.frame(time)) } else { Sight::Denied })
+    }
+
+    fn set_supply(&mut self, voltage: Voltage) -> Result<(), RigError> {
+        let rating = self.socket.part.spec().module.ratings.vdd_max;
+        if voltage > rating {
+            return Err(RigError::AboveRating { asked: voltage, rating });
+        }
+        self.socket.part.set_supply(self.socket.time(), voltage);
+        Ok(())
+    }
+
+    fn measure(&mut self, reading: Reading) -> Result<Option<f64>, RigError> {
+        Ok(Some(match reading {
+            Reading::SupplyCurrent => self.socket.part.supply_current().as_amps(),
+            Reading::BacklightVoltage(_) => self.socket.part.backlight_voltage().as_volts(),
+        }))
+    }
+}
+
+/// The part's pins as the engine's port.
+#[derive(Debug)]
+struct Socket {
+    part: Part,
+    now: u64,
+    powered: bool,
+    host: Phase,
+    /// When it began, and the waveform from then on.
+    recording: Option<(Time, Waveform)>,
+}
+
+impl Socket {
+    fn time(&self) -> Time {
+        Time::from_ns(self.now as i64)
+    }
+
+    fn host_levels(&self) -> Signals {
+        let levels = Signals::from_bits(self.host.levels.into());
+        if self.host.drives_data || !self.powered { levels } else { levels | Signals::DATA }
+    }
+
+    /// The analyzer is on the fixture's side of the series resistors, so a short in the module does not bend the
+    /// levels that the fixture drives.
+    fn record(&mut self, time: Time) {
+        let host = self.host_levels().with(Signal::Vdd, self.powered);
+        if let Some((start, waveform)) = &mut self.recording {
+            let driven = if self.host.drives_data { Signals::DATA } else { Signals::NONE };
+            waveform.push(time - *start, host & !(self.part.pulled_low(time) & !driven));
+        }
+    }
+}
+
+impl Port for Socket {
+    fn tick(&self) -> Nanos {
+        1
+    }
+
+    fn now(&mut self) -> u64 {
+        self.now
+    }
+
+    fn power(&mut self, on: bool) {
+        self.powered = on;
+        self.part.set_power(self.time(), on);
+        self.record(self.time());
+    }
+
+    fn wait_until(&mut self, time: u64) {
+        let mut reached = self.time();
+        self.now = self.now.max(time);
+        while let Some(change) = self.part.next_change(reached).filter(|&change| change <= self.time()) {
+            self.record(change);
+            reached = change;
+        }
+    }
+
+    fn play(&mut self, not_before: u64, phases: &[Phase]) -> Played {
+        self.wait_until(not_before);
+        let mut played = Played { start: self.now, ..Played::default() };
+        let mut samples = played.samples.iter_mut();
+        for &phase in phases {
+            self.host = phase;
+            self.part.drive(self.time(), self.host_levels());
+            self.record(self.time());
+            self.wait_until(self.now + u64::from(phase.duration));
+            if let Some(sample) = phase.sample.then(|| samples.next()).flatten() {
+                *sample = self.part.lines(self.time()).bits() as u16;
+            }
+        }
+        played
+    }
+}
