@@ -4,6 +4,7 @@ mod record;
 mod verdict;
 
 pub use record::{
-    FrameCheck, Measurement, Mismatch, RECORD_SCHEMA, Record, RecordError, Run, ScenarioResult, Shard,
+    FrameCheck, Measurement, Mismatch, RECORD_SCHEMA, Record, RecordError, Regression, RegressionKind, Run,
+    ScenarioResult, Shard,
 };
 pub use verdict::{Evidence, Verdict};

@@ -93,6 +93,9 @@ pub struct Run {
     /// The most telling of the failures' likely causes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub likely_cause: Option<String>,
+    /// What got worse since the baseline, where one was given.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub regressions: Vec<Regression>,
     /// In the order in which they ran.
     pub scenarios: Vec<ScenarioResult>,
     /// The module file, so that the record can be read without it.
@@ -164,6 +167,30 @@ pub struct Measurement {
     /// The most that conforms.
     #[serde(serialize_with = "whole_where_given")]
     pub max: Option<f64>,
+}
+
+/// Something that got worse since a baseline.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Regression {
+    /// The scenario's id.
+    pub scenario: String,
+    /// How it got worse.
+    pub kind: RegressionKind,
+    /// Then and now, in one line.
+    pub message: String,
+}
+
+/// The ways of getting worse.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum RegressionKind {
+    /// It fails, and did not.
+    NewFailure,
+    /// It was observed, and is not.
+    NoLongerObserved,
+    /// A measurement moved by more than the tolerance.
+    Drift,
 }
 
 /// A check that did not hold.
@@ -253,7 +280,7 @@ impl Run {
         let observed = self.scenarios.iter().any(ScenarioResult::shows_a_working_controller);
         self.verdict = match () {
             () if any(Verdict::Error) => Verdict::Error,
-            () if any(Verdict::Fail) => Verdict::Fail,
+            () if any(Verdict::Fail) || !self.regressions.is_empty() => Verdict::Fail,
             () if observed => Verdict::Pass,
             () => Verdict::Inconclusive,
         };
