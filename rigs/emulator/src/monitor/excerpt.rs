@@ -1,0 +1,40 @@
+//! Cuts the piece of waveform that shows a finding.
+
+use lcdconform_base::Time;
+use lcdconform_captures::{Change, Signals};
+
+use super::Excerpt;
+use super::ledger::Span;
+use super::report::nanoseconds;
+
+/// Changes shown on each side of the interval.
+const CONTEXT: usize = 4;
+const MOST_CHANGES: usize = 160;
+
+/// Nothing, if the interval ended before the `recent` changes.
+pub(super) fn cut(recent: &[Change], signals: Signals, span: Span) -> Option<Excerpt> {
+    let (early, late) = (span.from.min(span.to), span.from.max(span.to));
+    let through = recent.partition_point(|change| change.time <= late);
+    recent.get(through.checked_sub(1)?)?;
+    let stop = (through + CONTEXT).min(recent.len());
+    let start = recent.partition_point(|change| change.time < early).saturating_sub(CONTEXT);
+    let near = &recent[start.max(stop.saturating_sub(MOST_CHANGES))..stop];
+
+    // Context that lies far off would shrink the interval to nothing in a diagram.
+    let reach = ((late - early) * 2).max(Time::from_us(2));
+    let first = near.partition_point(|change| change.time <= early - reach).saturating_sub(1);
+    let shown = near[first..].iter().take_while(|change| change.time <= late + reach);
+    let bits = |levels: Signals| {
+        signals.iter().enumerate().map(|(bit, line)| u32::from(levels.has(line)) << bit).sum()
+    };
+    let changes =
+        shown.map(|change| (nanoseconds(change.time.max(early - reach)), bits(change.levels))).collect();
+    let unshown = recent.get(stop).map_or(Time::MAX, |change| change.time);
+    Some(Excerpt {
+        signals: signals.iter().map(|signal| signal.name().to_owned()).collect(),
+        changes,
+        end_ns: nanoseconds((late + reach).min(unshown)),
+        from_ns: nanoseconds(span.from),
+        to_ns: nanoseconds(span.to),
+    })
+}

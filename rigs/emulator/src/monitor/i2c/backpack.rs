@@ -1,0 +1,144 @@
+//! A PCF8574 whose port drives a parallel module. Each byte written appears on the port at its acknowledge.
+
+use lcdconform_base::Time;
+use lcdconform_captures::{Change, PinMap, Signal, Signals};
+
+use super::census::Device;
+use super::{Target, Transferred};
+use crate::monitor::Front;
+use crate::monitor::ledger::Span;
+use crate::monitor::parallel::Parallel;
+use crate::monitor::replay::Replay;
+use crate::monitor::symptom::Symptom;
+
+#[derive(Debug)]
+pub(in crate::monitor) struct Backpack {
+    /// The board's wiring, where the caller knows it.
+    given: Option<PinMap>,
+    /// The module's lines for each value of the port.
+    wiring: [Signals; 256],
+    parallel: Parallel,
+    /// The lines, once a write has shown them.
+    levels: Option<Signals>,
+    /// The data lines as the host read them while E was high.
+    read_back: Option<u8>,
+    cold: bool,
+}
+
+impl Backpack {
+    /// Those of the PCF8574, then those of the PCF8574A.
+    pub fn addresses() -> Vec<u8> {
+        (0x20..=0x27).rev().chain((0x38..=0x3F).rev()).collect()
+    }
+
+    pub fn new(given: Option<PinMap>, parallel: Parallel) -> Self {
+        Self {
+            given,
+            wiring: wiring(given.unwrap_or(PinMap::COMMON[0].1)),
+            parallel,
+            levels: None,
+            read_back: None,
+            cold: false,
+        }
+    }
+}
+
+fn wiring(map: PinMap) -> [Signals; 256] {
+    std::array::from_fn(|port| map.levels(port as u8))
+}
+
+fn port_changes(device: &Device, map: PinMap) -> Vec<Change> {
+    let wiring = wiring(map);
+    device
+        .writes
+        .iter()
+        .flatten()
+        .map(|&(time, port)| Change { time, levels: wiring[usize::from(port)] })
+        .collect()
+}
+
+/// From -1 to 4: how much the pin that `map` calls E behaves like it, by being high for one write over steady data.
+fn fit(device: &Device, map: PinMap) -> f64 {
+    let changes = port_changes(device, map);
+    let falls =
+        changes.windows(3).filter(|three| three[1].levels.has(Signal::E) && !three[2].levels.has(Signal::E));
+    let scores: Vec<f64> = falls
+        .map(|three| {
+            match (three[0].levels.has(Signal::E), three[1].levels.data() == three[2].levels.data()) {
+                (false, true) => 4.0,
+                (false, false) => 1.0,
+                (true, _) => -1.0,
+            }
+        })
+        .collect();
+    // The extra count keeps a lucky pulse or two from beating many.
+    scores.iter().sum::<f64>() / (scores.len() + 2) as f64
+}
+
+fn best_map(device: &Device) -> (PinMap, f64) {
+    let fits = PinMap::COMMON.map(|(_, map)| (map, fit(device, map)));
+    fits.into_iter().fold(fits[0], |best, next| if next.1 > best.1.max(0.0) { next } else { best })
+}
+
+impl Target for Backpack {
+    const WRITE_ONLY: bool = false;
+
+    fn likeness(&self, device: &Device) -> f64 {
+        best_map(device).1.max(self.given.map_or(0.0, |map| fit(device, map)))
+    }
+
+    fn survey(&mut self, device: &Device, replay: &mut Replay) {
+        let (best, best_fit) = best_map(device);
+        let map = self.given.unwrap_or(best);
+        match self.given {
+            Some(given) if best_fit >= 1.0 && fit(device, given) <= 0.0 => {
+                let time = device.writes.first().map_or(Time::ZERO, |write| write[0].0);
+                let message = || format!("the traffic fits the pin map {best}, not {given}");
+                replay.ledger.flag(Symptom::OtherPinMap, Span::at(time), message);
+            }
+            Some(_) => {}
+            None if best_fit <= 0.0 => {
+                replay.ledger.assume(format!(
+                    "The traffic fits no common pin map, so {best} is taken: --pin-map gives another."
+                ));
+            }
+            None if best == PinMap::COMMON[0].1 => {
+                replay.ledger.assume(format!("The traffic fits the pin map {best}."))
+            }
+            None => replay.ledger.assume(format!(
+                "The traffic fits the pin map {best}. Most boards are wired as {}, and would show nothing.",
+                PinMap::COMMON[0].1
+            )),
+        }
+        self.wiring = wiring(map);
+        self.parallel.survey(&port_changes(device, map), replay);
+    }
+
+    fn write(&mut self, Transferred { byte, span }: Transferred, replay: &mut Replay) {
+        let (time, levels) = (span.to, self.wiring[usize::from(byte)]);
+        let Some(before) = self.levels.replace(levels) else {
+            return self.parallel.begin(Change { time, levels }, self.cold);
+        };
+        if let Some(mut strobe) = self.parallel.decode(time, before, levels, replay) {
+            if strobe.kind.is_read() {
+                (strobe.data, strobe.known) = self.read_back.map_or((0, 0), |data| (data, strobe.known));
+            }
+            self.parallel.accept(strobe, replay);
+        }
+        self.read_back = self.read_back.filter(|_| levels.has(Signal::E));
+    }
+
+    fn read(&mut self, byte: u8) {
+        if self.levels.is_some_and(|levels| levels.has(Signal::E)) {
+            self.read_back = Some(self.wiring[usize::from(byte)].data());
+        }
+    }
+
+    fn power_on(&mut self) {
+        (self.levels, self.read_back, self.cold) = (None, None, true);
+    }
+
+    fn end(&mut self, replay: &mut Replay) {
+        self.parallel.end(replay);
+    }
+}

@@ -1,0 +1,256 @@
+//! An I2C bus that the module may share with other devices.
+
+mod backpack;
+mod census;
+mod native;
+mod timing;
+
+use std::collections::BTreeMap;
+
+use lcdconform_base::Time;
+use lcdconform_captures::{Change, I2cDecoder, I2cEvent, Signals};
+
+pub(super) use self::backpack::Backpack;
+use self::census::Device;
+pub(super) use self::native::Native;
+use self::timing::{Owner, Timing};
+use super::Front;
+use super::ledger::Span;
+use super::replay::Replay;
+use super::symptom::Symptom;
+
+/// A byte, from the end of the one before to its ninth clock.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Transferred {
+    byte: u8,
+    span: Span,
+}
+
+/// What listens at the module's address.
+pub(super) trait Target {
+    const WRITE_ONLY: bool;
+
+    /// How much a device's writes look like this target's. Zero or less is not at all.
+    fn likeness(&self, device: &Device) -> f64;
+
+    /// Looks ahead at its first writes.
+    fn survey(&mut self, _device: &Device, _replay: &mut Replay) {}
+
+    fn write(&mut self, byte: Transferred, replay: &mut Replay);
+
+    fn read(&mut self, _byte: u8) {}
+
+    /// A START or a STOP ends its transfer.
+    fn close(&mut self, _span: Span, _replay: &mut Replay) {}
+
+    fn power_on(&mut self);
+
+    fn end(&mut self, _replay: &mut Replay) {}
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Transfer {
+    /// None, another device's, or one that the module refused.
+    Ignored,
+    Write,
+    Read,
+}
+
+#[derive(Debug)]
+pub(super) struct I2c<T> {
+    target: T,
+    /// The addresses that the module can have, the likeliest first.
+    candidates: Vec<u8>,
+    address: Option<u8>,
+    /// Another of them that answers.
+    answering: Option<u8>,
+    decoder: I2cDecoder,
+    timing: Timing,
+    transfer: Transfer,
+    last_event: Time,
+    last_address: Option<u8>,
+    /// One bit for each address that was called.
+    called: u128,
+}
+
+impl<T: Target> I2c<T> {
+    pub fn new(target: T, candidates: Vec<u8>, address: Option<u8>) -> Self {
+        Self {
+            target,
+            candidates,
+            address,
+            answering: None,
+            decoder: I2cDecoder::default(),
+            timing: Timing::new(),
+            transfer: Transfer::Ignored,
+            last_event: Time::ZERO,
+            last_address: None,
+            called: 0,
+        }
+    }
+
+    /// The candidate with the highest score above `floor`.
+    fn best(&self, devices: &BTreeMap<u8, Device>, floor: f64, score: impl Fn(&Device) -> f64) -> Option<u8> {
+        let scored =
+            self.candidates.iter().filter_map(|&address| Some((address, score(devices.get(&address)?))));
+        let best = scored
+            .filter(|&(_, score)| score > floor)
+            .reduce(|best, next| if next.1 > best.1 { next } else { best });
+        best.map(|(address, _)| address)
+    }
+
+    fn likeness(&self, device: &Device) -> f64 {
+        if device.writes.is_empty() { f64::MIN } else { self.target.likeness(device) }
+    }
+
+    /// The address that takes a display's traffic, or else the one at which the host looks for it in vain.
+    fn in_use(&self, devices: &BTreeMap<u8, Device>) -> Option<u8> {
+        let working = self.best(devices, 0.25, |device| self.likeness(device));
+        working.or_else(|| self.best(devices, 0.0, |device| device.refusals as f64))
+    }
+
+    fn choose(&self, devices: &BTreeMap<u8, Device>) -> Option<u8> {
+        let nobody_is_written_to = devices.values().all(|device| device.writes.is_empty());
+        let called_in_vain = devices.iter().filter(|(_, device)| device.refusals > 0 && nobody_is_written_to);
+        (self.in_use(devices))
+            .or_else(|| self.best(devices, f64::MIN, |device| self.likeness(device)))
+            .or_else(|| called_in_vain.max_by_key(|(_, device)| device.refusals).map(|(&address, _)| address))
+            .or_else(|| self.best(devices, -1.0, |device| f64::from(u8::from(device.answers))))
+    }
+
+    fn event(&mut self, event: I2cEvent, time: Time, replay: &mut Replay) {
+        let span = Span { from: std::mem::replace(&mut self.last_event, time), to: time };
+        match (event, self.transfer) {
+            (I2cEvent::Address { address, read, acknowledged }, _) => {
+                self.call(address, read, acknowledged, span, replay)
+            }
+            (_, Transfer::Ignored) => {}
+            (I2cEvent::Data { byte, .. }, Transfer::Read) => self.target.read(byte),
+            (I2cEvent::Data { byte, acknowledged: true }, Transfer::Write) => {
+                self.target.write(Transferred { byte, span }, replay)
+            }
+            (I2cEvent::Data { byte, acknowledged: false }, Transfer::Write) => {
+                replay
+                    .ledger
+                    .flag(Symptom::ByteRefused, span, || format!("the byte {byte:#04X} is not acknowledged"));
+            }
+            (I2cEvent::Start { cut_bits } | I2cEvent::Stop { cut_bits }, _) => {
+                if cut_bits > 0 {
+                    let condition = if self.decoder.in_transfer() { "START" } else { "STOP" };
+                    let message = || format!("a {condition} comes after {cut_bits} of a byte's 9 clocks");
+                    replay.ledger.flag(Symptom::CutByte, span, message);
+                }
+                self.target.close(span, replay);
+                self.transfer = Transfer::Ignored;
+            }
+        }
+    }
+
+    fn call(&mut self, address: u8, read: bool, acknowledged: bool, span: Span, replay: &mut Replay) {
+        self.called |= 1 << address;
+        let follows_neighbour = self.last_address.replace(address).is_some_and(|last| last + 1 == address);
+        let is_own = self.address == Some(address);
+        self.timing.settle(if is_own { Owner::Module } else { Owner::Other }, &mut replay.ledger);
+        if !is_own {
+            return;
+        }
+        // Some address scans probe by reading.
+        if read && T::WRITE_ONLY {
+            if !follows_neighbour {
+                replay
+                    .ledger
+                    .flag(Symptom::ReadRequest, span, || format!("the host reads from {address:#04X}"));
+            }
+        } else if acknowledged {
+            self.transfer = if read { Transfer::Read } else { Transfer::Write };
+        } else {
+            replay.ledger.flag(Symptom::AddressRefused, span, || {
+                let hint = match self.answering {
+                    Some(other) => format!(", but {other:#04X} answers"),
+                    None if !self.candidates.contains(&address) => {
+                        format!("; the module can be at {}", list(&self.candidates))
+                    }
+                    None => String::new(),
+                };
+                format!("nothing acknowledges the address {address:#04X}{hint}")
+            });
+        }
+    }
+}
+
+fn list(addresses: &[u8]) -> String {
+    let mut sorted = addresses.to_vec();
+    sorted.sort_unstable();
+    let runs = sorted.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+        [first, .., last] => format!("{first:#04X}-{last:#04X}"),
+        _ => format!("{:#04X}", run[0]),
+    });
+    runs.collect::<Vec<_>>().join(", ")
+}
+
+impl<T: Target> Front for I2c<T> {
+    fn finds_traffic(&self, changes: &[Change]) -> bool {
+        let devices = census::take(changes);
+        match self.address {
+            Some(address) => devices.contains_key(&address),
+            None => self.in_use(&devices).is_some(),
+        }
+    }
+
+    fn survey(&mut self, changes: &[Change], replay: &mut Replay) {
+        // With its address given, a native module has nothing to learn from looking ahead.
+        if self.address.is_some() && T::WRITE_ONLY {
+            return;
+        }
+        let devices = census::take(changes);
+        let chosen = self.address.is_none();
+        self.address = self.address.or_else(|| self.choose(&devices));
+        let Some(address) = self.address else { return };
+        let others = || self.candidates.iter().copied().filter(|&other| other != address);
+        self.answering = others().find(|other| devices.get(other).is_some_and(|device| device.answers));
+        if chosen {
+            let rival = self
+                .answering
+                .map(|other| format!(" {other:#04X} answers too: --address chooses."))
+                .unwrap_or_default();
+            replay.ledger.assume(format!("The module is taken to be at {address:#04X}.{rival}"));
+        }
+        if let Some(device) = devices.get(&address).filter(|device| !device.writes.is_empty()) {
+            self.target.survey(device, replay);
+        }
+    }
+
+    fn begin(&mut self, _: Change, cold: bool) {
+        (self.decoder, self.timing, self.transfer) =
+            (I2cDecoder::default(), Timing::new(), Transfer::Ignored);
+        if cold {
+            self.target.power_on();
+        }
+    }
+
+    #[inline]
+    fn step(&mut self, time: Time, before: Signals, after: Signals, replay: &mut Replay) {
+        self.timing.step(time, before, after, &mut replay.ledger);
+        if let Some(event) = self.decoder.step(before, after) {
+            self.event(event, time, replay);
+        }
+    }
+
+    fn end(&mut self, replay: &mut Replay) {
+        self.target.end(replay);
+        if self.transfer != Transfer::Ignored {
+            replay
+                .ledger
+                .assume("The traffic ends in the middle of a transfer: only its acknowledged bytes count.");
+        }
+    }
+
+    fn silence(&self) -> String {
+        let called: Vec<u8> = (0..0x80).filter(|address| self.called >> address & 1 == 1).collect();
+        if called.is_empty() {
+            return "the bus carries no I2C transfer: check that SCL and SDA are not swapped".to_owned();
+        }
+        let expected = self.address.map_or_else(|| list(&self.candidates), |address| list(&[address]));
+        format!("no instruction or text reaches a module at {expected}; the host calls {}", list(&called))
+    }
+}

@@ -1,0 +1,70 @@
+//! A module that speaks I2C itself: control bytes, as in the RW1063 datasheet, p. 28.
+
+use lcdconform_base::Time;
+
+use super::census::Device;
+use super::{Target, Transferred};
+use crate::monitor::Access;
+use crate::monitor::ledger::Span;
+use crate::monitor::replay::Replay;
+use crate::monitor::symptom::Symptom;
+
+const CO: u8 = 0x80;
+const A0: u8 = 0x40;
+
+#[derive(Debug, Default)]
+pub(in crate::monitor) struct Native {
+    /// The control byte in force, unless the next byte is one.
+    control: Option<u8>,
+    /// Whether no payload has followed it yet.
+    is_bare: bool,
+}
+
+impl Target for Native {
+    const WRITE_ONLY: bool = true;
+
+    /// The share of writes that begin with a control byte. An SSD1306 has the same addresses and control bytes,
+    /// and gives itself away by instructions that would be undefined addresses here.
+    fn likeness(&self, device: &Device) -> f64 {
+        let foreign = |write: &Vec<(Time, u8)>| {
+            matches!(write[..], [(_, 0x00 | 0x80), (_, 0xAE | 0xAF), ..]) || write.len() > 200
+        };
+        let framed =
+            device.writes.iter().filter(|write| write.len() > 1 && write[0].1 & !(CO | A0) == 0).count();
+        if device.writes.iter().any(foreign) { 0.0 } else { 1.0 + framed as f64 / device.writes.len() as f64 }
+    }
+
+    #[inline]
+    fn write(&mut self, Transferred { byte, span }: Transferred, replay: &mut Replay) {
+        let Some(control) = self.control else {
+            if byte & !(CO | A0) != 0 {
+                replay.ledger.flag(Symptom::BadControlByte, span, || {
+                    let letter = if byte.is_ascii_graphic() {
+                        format!(" ('{}')", char::from(byte))
+                    } else {
+                        String::new()
+                    };
+                    format!(
+                        "{byte:#04X}{letter} stands where a control byte belongs, whose low six bits are 0"
+                    )
+                });
+            }
+            (self.control, self.is_bare) = (Some(byte), true);
+            return;
+        };
+        replay.access(Access::written(control & A0 != 0, byte, span.to));
+        (self.control, self.is_bare) = (self.control.filter(|_| control & CO == 0), false);
+    }
+
+    fn close(&mut self, span: Span, replay: &mut Replay) {
+        if let Some(control) = self.control.take().filter(|control| self.is_bare && control & !(CO | A0) == 0)
+        {
+            let message = || format!("a transfer ends after the control byte {control:#04X}");
+            replay.ledger.flag(Symptom::NoPayload, span, message);
+        }
+    }
+
+    fn power_on(&mut self) {
+        *self = Self::default();
+    }
+}

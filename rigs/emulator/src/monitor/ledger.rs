@@ -1,0 +1,305 @@
+//! Holds intervals against their limits and groups the findings, in memory that does not grow with the capture.
+
+use lcdconform_base::{Frequency, Time};
+use lcdconform_captures::{Change, Signals, rate_of};
+use lcdconform_modules::Module;
+
+use super::limit::{Bound, Limit, bounds};
+use super::report::nanoseconds;
+use super::symptom::Symptom;
+use super::{Excerpt, Finding, Margin, Rule, Severity, excerpt};
+
+/// Stands for an edge that the waveform does not show.
+pub(super) const NEVER: Time = Time::MIN;
+
+/// Sample times are rounded to the picosecond, which must not make a certain verdict doubtful.
+const ROUNDING: Time = Time::from_ps(2);
+
+/// The two edges of an interval.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Span {
+    pub from: Time,
+    pub to: Time,
+}
+
+impl Span {
+    pub fn at(time: Time) -> Self {
+        Self { from: time, to: time }
+    }
+
+    pub fn length(self) -> Time {
+        self.to - self.from
+    }
+}
+
+/// One limit and the worst value so far. A maximum is kept as a minimum of negated values.
+#[derive(Debug, Clone, Copy)]
+struct Gauge {
+    bound: Bound,
+    /// A sample period: how far the truth can lie from a measured value.
+    blur: Time,
+    worst: Time,
+}
+
+impl Gauge {
+    fn doubt(&self) -> Time {
+        (self.blur - ROUNDING).max(Time::ZERO)
+    }
+
+    /// The least value that is inside the limit for certain.
+    fn safe(&self) -> Time {
+        self.bound.strictest + self.doubt()
+    }
+
+    /// What `value` amounts to, and against which limit.
+    fn grade(&self, value: Time) -> Option<(Severity, Time)> {
+        let Bound { contract, strictest } = self.bound;
+        let at_most = value + self.doubt();
+        match contract {
+            _ if value >= self.safe() => None,
+            Some(contract) if at_most < contract => Some((Severity::Error, contract)),
+            _ if at_most < strictest => Some((Severity::Warning, strictest)),
+            _ => Some((Severity::Inconclusive, strictest)),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Group {
+    Timing(Rule, Severity),
+    Other(Symptom),
+}
+
+#[derive(Debug)]
+struct Entry {
+    group: Group,
+    count: u64,
+    first: Time,
+    /// The occurrence that is described.
+    span: Span,
+    words: String,
+    /// For a timing: the interval, the limit that it misses, and how much of that it reaches.
+    missed: Option<(Limit, Time, f64)>,
+    excerpt: Option<Excerpt>,
+}
+
+#[derive(Debug)]
+pub(super) struct Ledger {
+    gauges: [Option<Gauge>; Limit::ALL.len()],
+    /// For each limit, the value from which a measurement is neither a fault nor a new worst.
+    dull_from: [Time; Limit::ALL.len()],
+    entries: Vec<Entry>,
+    backpack: bool,
+    /// The time between samples.
+    pub period: Time,
+    pub assumptions: Vec<String>,
+}
+
+impl Ledger {
+    pub fn new(module: &Module, period: Time, backpack: bool) -> Self {
+        let (mut gauges, mut dull_from) = ([None; _], [Time::MIN; _]);
+        for (limit, Bound { contract, strictest }) in bounds(module, backpack) {
+            let bound = Bound {
+                contract: contract.map(|time| signed(limit, time)),
+                strictest: signed(limit, strictest),
+            };
+            let blur = if backpack && limit.is_parallel() { Time::ZERO } else { period };
+            gauges[limit as usize] = Some(Gauge { bound, blur, worst: Time::MAX });
+            dull_from[limit as usize] = Time::MAX;
+        }
+        Self { gauges, dull_from, entries: Vec::new(), backpack, period, assumptions: Vec::new() }
+    }
+
+    /// Measures an interval, unless it began at [`NEVER`] or the module has no such limit.
+    #[inline]
+    pub fn measure(&mut self, limit: Limit, from: Time, to: Time) {
+        self.measure_with(limit, from, to, String::new);
+    }
+
+    /// The same, with words that say where it happened. They are asked for only when they will be shown.
+    #[inline]
+    pub fn measure_with(&mut self, limit: Limit, from: Time, to: Time, words: impl Fn() -> String) {
+        if self.is_notable(limit, from, to) {
+            self.record(limit, Span { from, to }, &words);
+        }
+    }
+
+    /// Whether measuring this interval would change anything.
+    #[inline]
+    pub fn is_notable(&self, limit: Limit, from: Time, to: Time) -> bool {
+        signed(limit, to - from) < self.dull_from[limit as usize] && from != NEVER
+    }
+
+    fn record(&mut self, limit: Limit, span: Span, words: &dyn Fn() -> String) {
+        let Some(gauge) = &mut self.gauges[limit as usize] else { return };
+        let value = signed(limit, span.length());
+        gauge.worst = gauge.worst.min(value);
+        self.dull_from[limit as usize] = gauge.worst.max(gauge.safe());
+        let Some((severity, missed)) = gauge.grade(value) else { return };
+        let reach = (value - missed).as_secs() / missed.as_secs().abs().max(1e-9);
+        let entry = self.count(Group::Timing(limit.rule(), severity), span);
+        if entry.missed.is_none_or(|(.., worst)| reach < worst) {
+            entry.missed = Some((limit, signed(limit, missed), reach));
+            (entry.span, entry.words, entry.excerpt) = (span, words(), None);
+        }
+    }
+
+    /// Counts a fault. Only its first occurrence is put into words.
+    pub fn flag(&mut self, symptom: Symptom, span: Span, message: impl FnOnce() -> String) {
+        let entry = self.count(Group::Other(symptom), span);
+        if entry.count == 1 {
+            entry.words = message();
+        }
+    }
+
+    /// Changes what a fault is taken for, in the light of later traffic. `None` withdraws it.
+    pub fn revise(&mut self, symptom: Symptom, revised: Option<Symptom>) {
+        let Some(index) = self.entries.iter().position(|entry| entry.group == Group::Other(symptom)) else {
+            return;
+        };
+        match revised {
+            Some(revised) => self.entries[index].group = Group::Other(revised),
+            None => drop(self.entries.remove(index)),
+        }
+    }
+
+    pub fn assume(&mut self, sentence: impl Into<String>) {
+        let sentence = sentence.into();
+        if !self.assumptions.contains(&sentence) {
+            self.assumptions.push(sentence);
+        }
+    }
+
+    fn count(&mut self, group: Group, span: Span) -> &mut Entry {
+        let index = self.entries.iter().position(|entry| entry.group == group).unwrap_or_else(|| {
+            let words = String::new();
+            self.entries.push(Entry {
+                group,
+                count: 0,
+                first: span.to,
+                span,
+                words,
+                missed: None,
+                excerpt: None,
+            });
+            self.entries.len() - 1
+        });
+        let entry = &mut self.entries[index];
+        entry.count += 1;
+        entry.first = entry.first.min(span.to);
+        entry
+    }
+
+    /// The shortest that an interval can have been.
+    pub fn shortest(&self, limit: Limit) -> Option<Time> {
+        self.gauges[limit as usize]
+            .filter(|gauge| gauge.worst != Time::MAX)
+            .map(|gauge| gauge.worst - gauge.blur)
+    }
+
+    /// Gives each finding that lacks one its excerpt, while `recent` still holds its changes.
+    pub fn cut_excerpts(&mut self, recent: &[Change], signals: Signals) {
+        for entry in self.entries.iter_mut().filter(|entry| entry.excerpt.is_none()) {
+            entry.excerpt = excerpt::cut(recent, signals, entry.span);
+        }
+    }
+
+    pub fn margins(&self) -> Vec<Margin> {
+        let margin = |&limit: &Limit| {
+            let gauge = self.gauges[limit as usize].filter(|gauge| gauge.worst != Time::MAX)?;
+            Some(Margin {
+                rule: limit.rule(),
+                name: limit.name().to_owned(),
+                worst_ns: nanoseconds(signed(limit, gauge.worst)),
+                limit_ns: nanoseconds(signed(limit, gauge.bound.strictest)),
+                is_maximum: limit.is_maximum(),
+                margin_ns: nanoseconds(gauge.worst - gauge.bound.strictest),
+                uncertainty_ns: nanoseconds(gauge.blur),
+                severity: gauge.grade(gauge.worst).map(|(severity, _)| severity),
+            })
+        };
+        Limit::ALL.iter().filter_map(margin).collect()
+    }
+
+    pub fn findings(&self) -> Vec<Finding> {
+        let mut findings: Vec<Finding> = self.entries.iter().map(|entry| self.finding(entry)).collect();
+        findings.sort_by_key(|finding| (finding.severity, finding.time_ns));
+        findings
+    }
+
+    fn finding(&self, entry: &Entry) -> Finding {
+        let (rule, severity, cause, cure) = match entry.group {
+            Group::Timing(rule, severity) => (rule, severity, "", ""),
+            Group::Other(symptom) => {
+                let described = symptom.describe();
+                (described.rule, described.severity, described.cause, described.cure)
+            }
+        };
+        let mut finding = Finding {
+            rule,
+            severity,
+            count: entry.count,
+            time_ns: entry.first.as_ns(),
+            message: entry.words.clone(),
+            cause: cause.to_owned(),
+            cure: cure.to_owned(),
+            worst_ns: None,
+            limit_ns: None,
+            decisive_rate_hz: None,
+            excerpt: entry.excerpt.clone(),
+        };
+        if let Some((limit, missed, _)) = entry.missed {
+            self.describe_timing(&mut finding, limit, entry.span.length(), missed);
+        }
+        finding
+    }
+
+    fn describe_timing(&self, finding: &mut Finding, limit: Limit, value: Time, missed: Time) {
+        let Some(gauge) = self.gauges[limit as usize] else { return };
+        (finding.worst_ns, finding.limit_ns) = (Some(nanoseconds(value)), Some(nanoseconds(missed)));
+        let (name, place) = (limit.name(), &finding.message);
+        let side = if limit.is_maximum() { "maximum" } else { "minimum" };
+        if finding.severity == Severity::Inconclusive {
+            let rate = decisive_rate(value, missed, gauge.blur);
+            finding.message = format!("{name} was {value} ± {}{place}; the {side} is {missed}", gauge.blur);
+            finding.cause =
+                format!("At {} the limit lies within one sample of the value.", rate_of(gauge.blur));
+            finding.cure =
+                format!("Capture at {rate} or faster, which decides all but the last {}.", rate.period());
+            finding.decisive_rate_hz = Some(rate.as_hz());
+            return;
+        }
+        let whose = match (finding.severity, limit.rule()) {
+            (Severity::Error, Rule::Busy) => "a typical part needs".to_owned(),
+            (Severity::Error, _) => format!("the {side} is"),
+            (_, Rule::Busy) => "a slow but good part needs".to_owned(),
+            (_, Rule::I2cClock | Rule::I2cTiming) if self.backpack => "the PCF8574's minimum is".to_owned(),
+            _ => format!("the controller's {side} is"),
+        };
+        let clock = |period: Time| match limit {
+            Limit::SclPeriod | Limit::SclkPeriod => format!("{period} ({})", Frequency::from_period(period)),
+            _ => period.to_string(),
+        };
+        let miss = signed(limit, missed - value);
+        finding.message =
+            format!("{name} was {}{place}; {whose} {}, missed by {miss}", clock(value), clock(missed));
+        let (cause, cure) = limit.advice(signed(limit, gauge.bound.strictest), self.backpack);
+        (finding.cause, finding.cure) = (cause.to_owned(), cure);
+    }
+}
+
+#[inline]
+fn signed(limit: Limit, time: Time) -> Time {
+    if limit.is_maximum() { Time::ZERO - time } else { time }
+}
+
+/// The slowest rate of the series 1, 2, 5 with two samples in the limit, and two between it and the value.
+fn decisive_rate(value: Time, limit: Time, period: Time) -> Frequency {
+    let distance = (value - limit).max(limit - value);
+    let resolvable = |time: Time| if time > Time::ZERO { time } else { period / 5 };
+    let needed = Frequency::from_period(resolvable(distance).min(resolvable(limit)).min(period) / 2).as_hz();
+    let decade = 10_u64.pow(needed.ilog10());
+    Frequency::from_hz(
+        [1, 2, 5].map(|step| step * decade).into_iter().find(|&hz| hz >= needed).unwrap_or(10 * decade),
+    )
+}

@@ -1,0 +1,215 @@
+//! The parallel bus, wired directly or behind a backpack.
+
+mod pairing;
+mod phase;
+mod strobes;
+
+use lcdconform_base::Time;
+use lcdconform_captures::{Change, Signal, Signals};
+use lcdconform_modules::{Module, Operation};
+
+use self::pairing::{Group, Pairing, Phase};
+pub(super) use self::strobes::Strobe;
+use self::strobes::StrobeDecoder;
+use super::ledger::Span;
+use super::limit::reset_waits;
+use super::replay::Replay;
+use super::symptom::Symptom;
+use super::{AccessKind, Front};
+
+#[derive(Debug)]
+pub(super) struct Parallel {
+    signals: Signals,
+    backpack: bool,
+    period: Time,
+    /// A typical instruction's time.
+    execution: Time,
+    expects_reset: bool,
+    decoder: StrobeDecoder,
+    pairing: Pairing,
+    /// Whether a pulse has been so short that the analyzer could miss another.
+    may_miss_pulses: bool,
+    /// The first of the latest bytes whose waits fell between their halves, and how many they are.
+    out_of_step: Option<(Span, u32)>,
+}
+
+impl Parallel {
+    pub fn new(
+        module: &Module,
+        signals: Signals,
+        period: Time,
+        backpack: bool,
+        already_running: bool,
+    ) -> Self {
+        let expects_reset = reset_waits(module).is_some();
+        Self {
+            signals,
+            backpack,
+            period,
+            execution: module.execution.typical(Operation::Instruction),
+            expects_reset,
+            decoder: StrobeDecoder::new(signals, backpack, Time::ZERO, Signals::NONE),
+            pairing: Pairing::new(Phase::EightBit, expects_reset && !already_running),
+            may_miss_pulses: false,
+            out_of_step: None,
+        }
+    }
+
+    fn first_strobes(&self, changes: &[Change]) -> Vec<Strobe> {
+        let Some(first) = changes.first() else { return Vec::new() };
+        let mut decoder = StrobeDecoder::new(self.signals, self.backpack, first.time, first.levels);
+        let powered = changes
+            .windows(2)
+            .take_while(|pair| pair[1].levels.has(Signal::Vdd) == self.signals.has(Signal::Vdd));
+        let strobes = powered
+            .filter_map(|pair| decoder.step(pair[1].time, pair[0].levels, pair[1].levels, |_, _, _| {}));
+        strobes.take(phase::STROBES_TRIED).collect()
+    }
+
+    /// Takes one change, and returns the strobe that it ends.
+    #[inline]
+    pub fn decode(
+        &mut self,
+        time: Time,
+        before: Signals,
+        after: Signals,
+        replay: &mut Replay,
+    ) -> Option<Strobe> {
+        self.decoder.step(time, before, after, |limit, from, to| replay.ledger.measure(limit, from, to))
+    }
+
+    pub fn accept(&mut self, strobe: Strobe, replay: &mut Replay) {
+        self.may_miss_pulses |= !self.backpack && (strobe.fall - strobe.rise) * 2 < self.period * 3;
+        self.pairing.push(strobe);
+        self.drain(false, replay);
+    }
+
+    fn drain(&mut self, ending: bool, replay: &mut Replay) {
+        while let Some(group) = self.pairing.next(ending) {
+            match group {
+                Group::Single(strobe) => replay.access(pairing::single(strobe)),
+                Group::Pair(high, low) => self.join(high, low, replay),
+                Group::Reset(strobes) => {
+                    (self.out_of_step, replay.out_of_phase) = (None, false);
+                    replay.reset_by_instruction(strobes.map(pairing::single));
+                }
+                Group::Abandoned(strobe) => {
+                    let message = || "a reset by instruction follows half a byte".to_owned();
+                    replay.ledger.flag(
+                        Symptom::ResetInsideByte,
+                        Span { from: strobe.rise, to: strobe.fall },
+                        message,
+                    );
+                }
+                Group::Leftover => {}
+            }
+            self.decoder.watched =
+                self.signals.data() & if self.pairing.phase == Phase::EightBit { 0xFF } else { 0xF0 };
+        }
+    }
+
+    fn join(&mut self, high: Strobe, low: Strobe, replay: &mut Replay) {
+        let span = Span { from: high.fall, to: low.fall };
+        let after = self.pairing.peek().map_or(Time::MAX, |next| next.fall - low.fall);
+        // A driver waits between bytes. Waits inside two bytes running mean that the controller counts differently.
+        if span.length() >= self.execution && after < self.execution && span.length() > after * 4 {
+            let (first, count) = self.out_of_step.get_or_insert((span, 0));
+            *count = count.saturating_add(1);
+            if *count == 2 && !replay.out_of_phase {
+                let (symptom, first) =
+                    (if self.may_miss_pulses { Symptom::PulseMissed } else { Symptom::Slipped }, *first);
+                let message = || {
+                    "the nibble phase is lost here: from now on the host's waits fall inside bytes".to_owned()
+                };
+                replay.ledger.flag(symptom, first, message);
+                if self.may_miss_pulses {
+                    self.out_of_step = None;
+                    return self.pairing.put_back(low);
+                }
+                replay.out_of_phase = true;
+            }
+        } else if span.length() < self.execution && after >= self.execution {
+            (self.out_of_step, replay.out_of_phase) = (None, false);
+        }
+        if high.kind != low.kind {
+            let lost = self.out_of_step.map(|(first, _)| first).filter(|first| first.to < span.to);
+            let message = || {
+                let since = lost
+                    .map(|_| format!(" at {}, the phase having been lost here", span.to))
+                    .unwrap_or_default();
+                format!("a byte begins as {} and ends as {}{since}", in_words(high.kind), in_words(low.kind))
+            };
+            if self.may_miss_pulses {
+                replay.ledger.flag(Symptom::PulseMissed, span, message);
+                return self.pairing.put_back(low);
+            }
+            replay.ledger.flag(Symptom::MixedByte, lost.unwrap_or(span), message);
+            replay.ledger.revise(Symptom::Slipped, None);
+        }
+        replay.access(pairing::pair(high, low));
+    }
+}
+
+fn in_words(kind: AccessKind) -> &'static str {
+    match kind {
+        AccessKind::Instruction => "an instruction",
+        AccessKind::Write => "a data write",
+        AccessKind::Poll => "a busy-flag read",
+        AccessKind::Read => "a data read",
+    }
+}
+
+impl Front for Parallel {
+    fn finds_traffic(&self, changes: &[Change]) -> bool {
+        changes.windows(2).any(|pair| (pair[0].levels ^ pair[1].levels).has(Signal::E))
+    }
+
+    fn survey(&mut self, changes: &[Change], replay: &mut Replay) {
+        let strobes = self.first_strobes(changes);
+        if !self.signals.has(Signal::Rw) {
+            replay.ledger.assume("R/W was not recorded: every strobe is taken as a write.");
+        }
+        if replay.knows_cold_start() {
+            return;
+        }
+        self.pairing.phase = phase::likeliest(&strobes, self.execution);
+        match self.pairing.phase {
+            Phase::EightBit => {}
+            Phase::HighNibble => {
+                replay.ledger.assume("The traffic fits 4-bit mode, with the first strobe as a high nibble.")
+            }
+            Phase::LowNibble => {
+                replay.ledger.assume("The traffic fits 4-bit mode, begun in the middle of a byte: the first strobe is left out.");
+            }
+        }
+    }
+
+    fn begin(&mut self, first: Change, cold: bool) {
+        self.decoder = StrobeDecoder::new(self.signals, self.backpack, first.time, first.levels);
+        if cold {
+            (self.pairing, self.out_of_step) = (Pairing::new(Phase::EightBit, self.expects_reset), None);
+        }
+    }
+
+    #[inline]
+    fn step(&mut self, time: Time, before: Signals, after: Signals, replay: &mut Replay) {
+        if let Some(strobe) = self.decode(time, before, after, replay) {
+            self.accept(strobe, replay);
+        }
+    }
+
+    fn end(&mut self, replay: &mut Replay) {
+        self.drain(true, replay);
+        if self.decoder.saw_floating {
+            replay.ledger.assume("A fall of E while the lines were floating high is taken as the host starting up, not as a strobe.");
+        }
+        if self.pairing.peek().is_some() {
+            replay.ledger.assume("The traffic ends in the middle of a byte: the last strobe is left out.");
+        }
+    }
+
+    fn silence(&self) -> String {
+        "E carries no whole byte: check which channel it is, and that the capture covers some traffic"
+            .to_owned()
+    }
+}

@@ -1,0 +1,169 @@
+//! Plays accesses through the controller's logic, and applies the rules that are the same on every bus.
+
+mod addressing;
+mod frames;
+mod pace;
+mod start_up;
+
+use lcdconform_base::Time;
+use lcdconform_captures::{Signal, Signals};
+use lcdconform_modules::Module;
+
+use self::addressing::Addressing;
+use self::frames::Frames;
+pub use self::frames::MOST_FRAMES;
+use self::pace::Pace;
+use self::start_up::StartUp;
+use super::ledger::{Ledger, Span};
+use super::symptom::Symptom;
+use super::{Access, AccessKind, Options, Report, Traffic};
+use crate::{Core, Ram};
+
+/// An access with the place that it reached, for a listing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The access.
+    pub access: Access,
+    /// The RAM that the address counter pointed into before it.
+    pub ram: Ram,
+    /// The address counter before it.
+    pub address: u8,
+}
+
+#[derive(Debug)]
+pub(super) struct Replay<'a> {
+    module: &'a Module,
+    pub ledger: Ledger,
+    /// While the nibble phase is lost, the bytes are not the host's, and their faults would only bury that one.
+    pub out_of_phase: bool,
+    pub steps: Option<Vec<Step>>,
+    has_supply_line: bool,
+    begins_unpowered: bool,
+    core: Core,
+    start_up: StartUp,
+    pace: Pace,
+    addressing: Addressing,
+    frames: Frames,
+    traffic: Traffic,
+    guessed: bool,
+}
+
+impl<'a> Replay<'a> {
+    pub fn new(module: &'a Module, signals: Signals, period: Time, options: &Options) -> Self {
+        Self {
+            module,
+            ledger: Ledger::new(module, period, options.uses_backpack(module)),
+            out_of_phase: false,
+            steps: options.keep_steps.then(Vec::new),
+            has_supply_line: signals.has(Signal::Vdd),
+            begins_unpowered: false,
+            core: Core::new(&module.controller),
+            start_up: StartUp::new(options.already_running),
+            pace: Pace::new(module),
+            addressing: Addressing::new(module.geometry),
+            frames: Frames::new(module),
+            traffic: Traffic::default(),
+            guessed: false,
+        }
+    }
+
+    /// The waveform begins.
+    pub fn begin(&mut self, time: Time, levels: Signals) {
+        self.begins_unpowered = !self.is_powered(levels);
+        if self.has_supply_line && !self.begins_unpowered {
+            self.start_up.powered_by(time);
+        }
+    }
+
+    #[inline]
+    pub fn is_powered(&self, levels: Signals) -> bool {
+        levels.has(Signal::Vdd) == self.has_supply_line
+    }
+
+    /// Whether the waveform begins before power-on, so that nothing about the controller's state needs guessing.
+    pub fn knows_cold_start(&self) -> bool {
+        self.begins_unpowered || self.start_up.saw_power_on()
+    }
+
+    pub fn power_on(&mut self, time: Time) {
+        self.frames.keep(&self.core);
+        self.core = Core::new(&self.module.controller);
+        (self.out_of_phase, self.guessed) = (false, false);
+        self.start_up.power_on(time, &mut self.ledger);
+        self.pace = Pace::new(self.module);
+        self.addressing.locate();
+        self.frames.changed(time);
+    }
+
+    pub fn reset_by_instruction(&mut self, writes: [Access; 3]) {
+        self.start_up.reset_by_instruction(&writes, &mut self.ledger);
+        writes.into_iter().for_each(|write| self.access(write));
+    }
+
+    pub fn access(&mut self, access: Access) {
+        self.start_up.access(&access, self.module, &mut self.core, &mut self.ledger);
+        let before = self.core.registers();
+        if let Some(steps) = &mut self.steps {
+            steps.push(Step { access, ram: before.ram, address: before.address });
+        }
+        self.pace.access(&access, before, !self.out_of_phase, &mut self.ledger);
+        if access.kind == AccessKind::Poll {
+            self.traffic.polls += 1;
+            return;
+        }
+        if access.known != 0xFF && !access.is_function_set() && !access.kind.is_read() {
+            self.guessed = true;
+            let lines = access.known.count_ones();
+            let message =
+                || format!("a byte is written in 8-bit mode, and only {lines} data lines were recorded");
+            self.ledger.flag(Symptom::LinesMissing, Span::at(access.end), message);
+        }
+        self.frames.before(&access, &self.core);
+        match access.kind {
+            AccessKind::Instruction => {
+                self.traffic.instructions += 1;
+                self.core.instruction(access.byte);
+            }
+            AccessKind::Write => {
+                self.traffic.writes += 1;
+                self.core.write(access.byte);
+            }
+            AccessKind::Read | AccessKind::Poll => {
+                self.traffic.reads += 1;
+                self.core.read();
+            }
+        }
+        if !self.out_of_phase && !self.guessed {
+            self.addressing.access(&access, before, &self.core, &mut self.ledger);
+        }
+    }
+
+    /// Applies the rules that need the whole waveform.
+    pub fn end(&mut self) {
+        self.start_up.end(&mut self.ledger);
+        self.addressing.end(&mut self.ledger);
+    }
+
+    pub fn report(&mut self, silence: String) -> Report {
+        let Module { geometry, font, .. } = *self.module;
+        let (frames, frames_left_out) = self.frames.finish(&self.core);
+        let is_silent = self.traffic == Traffic::default();
+        Report {
+            findings: self.ledger.findings(),
+            margins: self.ledger.margins(),
+            slowest_safe_oscillator: pace::slowest_safe_oscillator(self.module, &self.ledger),
+            assumptions: self.ledger.assumptions.clone(),
+            traffic: self.traffic,
+            silence: is_silent.then(|| match self.begins_unpowered && !self.start_up.saw_power_on() {
+                true => "VDD is low throughout: check which channel it is".to_owned(),
+                false => silence,
+            }),
+            screen: self.core.screen(geometry),
+            screen_is_guessed: self.guessed,
+            frame: self.core.frame(geometry, font),
+            frames,
+            frames_left_out,
+        }
+    }
+}
