@@ -40,6 +40,11 @@ pub fn module_source(id: &str) -> Option<&'static str> {
     source(MODULES, id)
 }
 
+/// The file of a built-in controller.
+pub fn controller_source(id: &str) -> Option<&'static str> {
+    source(CONTROLLERS, id)
+}
+
 fn source(catalogue: Catalogue, id: &str) -> Option<&'static str> {
     catalogue.iter().find(|(name, _)| name.eq_ignore_ascii_case(id)).map(|(_, text)| *text)
 }

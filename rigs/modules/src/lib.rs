@@ -26,7 +26,7 @@ mod sampling;
 mod sheet_rows;
 
 pub use bus::{Bus, I2cAddress, I2cLimits, ParallelLimits, SpiLimits};
-pub use catalogue::{SpecError, module_source};
+pub use catalogue::{SpecError, controller_source, module_source};
 pub use controller::{Controller, Reset};
 pub use cosmetic::{Cosmetic, Criterion, DefectKind, LineRow, LineShape, SizeRow, Spacing};
 pub use electrical::{Backlight, Electrical, Range, Ratings};
