@@ -1,11 +1,87 @@
-//! `lcdconform lot`.
+//! `lcdconform lot`: a batch, from its sampling plan to its signed report.
+//!
+//! The ledger holds only what was observed. Verdicts and decisions are worked out from it whenever it is read.
+
+mod charts;
+mod desk;
+mod display;
+mod drift;
+mod entry;
+mod export;
+mod inspect;
+mod inspection;
+mod label;
+mod ledger;
+mod open;
+mod remarks;
+mod report;
+mod review;
+mod sampling;
+mod serials;
+mod sighting;
+mod state;
+mod switching;
+mod unit;
+
+use std::path::PathBuf;
 
 use crate::console::Console;
 use crate::status::{Failure, Status};
 
-#[derive(Debug, clap::Args)]
-pub struct Args {}
+const HELP: &str = "Exit status of `test` and `status`:
+  0  the lot is accepted
+  1  it is rejected
+  2  bad usage, or unreadable input
+  3  it is not decided yet, or the rig failed";
 
-pub fn run(_: Args, _: &mut Console) -> Result<Status, Failure> {
-    Err(Failure::input("`lot` is not built yet"))
+#[derive(Debug, clap::Args)]
+#[command(after_help = HELP)]
+pub struct Args {
+    #[command(subcommand)]
+    verb: Verb,
+    /// The ledger [default: LCDCONFORM_LEDGER, or else lots.db]
+    #[arg(long, global = true, value_name = "FILE", display_order = 99)]
+    ledger: Option<PathBuf>,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Verb {
+    /// Show the sampling plan for a lot, without opening one
+    Plan(open::PlanArgs),
+    /// Open a lot
+    New(open::NewArgs),
+    /// Enter what was seen or measured on a unit
+    Inspect(inspect::InspectArgs),
+    /// Show a lot's progress and decision, or one unit's entries
+    Status(review::StatusArgs),
+    /// Write the report to sign, and the lot as JSON and CSV
+    Report(report::ReportArgs),
+    /// List the ledger's lots
+    List(review::ListArgs),
+    /// Set aside an entry that was made in error. It stays in the ledger and the report
+    Void(inspect::VoidArgs),
+    /// Write the full run record of one test
+    Record(review::RecordArgs),
+    /// Take in the entries of other benches' ledgers
+    Merge(review::MergeArgs),
+    /// Add a lot that was inspected without this tool to a supplier's history, oldest first
+    Backfill(open::BackfillArgs),
+}
+
+pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
+    let from_environment =
+        || std::env::var_os("LCDCONFORM_LEDGER").filter(|path| !path.is_empty()).map(PathBuf::from);
+    let ledger = &args.ledger.or_else(from_environment).unwrap_or_else(|| "lots.db".into());
+    match &args.verb {
+        Verb::Plan(args) => open::plan(args, ledger, console),
+        Verb::New(args) => open::new(args, ledger, console),
+        Verb::Inspect(args) => inspect::inspect(args, ledger, console),
+        Verb::Status(args) => review::status(args, ledger, console),
+        Verb::Report(args) => report::report(args, ledger, console),
+        Verb::List(args) => review::list(args, ledger, console),
+        Verb::Void(args) => inspect::void(args, ledger, console),
+        Verb::Record(args) => review::record(args, ledger, console),
+        Verb::Merge(args) => review::merge(args, ledger, console),
+        Verb::Backfill(args) => open::backfill(args, ledger, console),
+    }
 }

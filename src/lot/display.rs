@@ -1,0 +1,159 @@
+//! Lots on the terminal.
+
+use std::fmt::Display;
+
+use anstyle::Style;
+use lcdconform_modules::{Class, Font};
+
+use super::drift::{self, Passage};
+use super::entry::Outcome;
+use super::export::Summary;
+use super::label::printable;
+use super::remarks;
+use super::sampling::Plan;
+use super::state::{Decision, Lot, Tally};
+use super::unit::{Defect, Unit, describe, describe_void};
+use crate::console::{BAD, Console, DOUBT, FAINT, GOOD, STRONG, paint};
+
+const BAR_WIDTH: u32 = 24;
+
+pub fn style_of(outcome: Outcome) -> Style {
+    match outcome {
+        Outcome::Pass => GOOD,
+        Outcome::Fail => BAD,
+        Outcome::Unjudged => DOUBT,
+    }
+}
+
+pub fn style_of_decision(decision: Decision) -> Style {
+    match decision {
+        Decision::Accepted => GOOD,
+        Decision::Rejected => BAD,
+        Decision::Open | Decision::Withdrawn => DOUBT,
+    }
+}
+
+/// An indented line of text that may have come from a file.
+pub fn item(console: &mut Console, text: impl Display) {
+    console.line(format_args!("  {}", printable(&text.to_string())));
+}
+
+/// Goes before every verdict of a simulated lot.
+pub fn mark(lot: &Lot) -> &'static str {
+    if lot.is_simulated() { "SIMULATED " } else { "" }
+}
+
+/// A word that can be read from across a bench, in the display's own font.
+pub fn large(console: &mut Console, style: Style, word: &str) {
+    console.line("");
+    for row in 0..7 {
+        let dots = |code: u8| (0..6).rev().map(move |bit| Font::A00.glyph(code)[row] >> bit & 1 == 1);
+        let line: String = word.bytes().flat_map(dots).map(|lit| if lit { "██" } else { "  " }).collect();
+        console.line(paint(style, line.trim_end()));
+    }
+    console.line("");
+}
+
+pub fn heading(console: &mut Console, lot: &Lot) {
+    let opening = &lot.opening;
+    let title =
+        format!("{}Lot {} from {}: {}", mark(lot), opening.number, opening.supplier, opening.module_name);
+    console.line(paint(STRONG, printable(&title)));
+}
+
+pub fn plan(console: &mut Console, plan: &Plan, why: &str) {
+    console.line(plan);
+    console.line(format_args!("Why {}: {}.", plan.severity, printable(why)));
+    console.line(paint(FAINT, "  class    AQL  sample  accept  reject"));
+    for class in [Class::Major, Class::Minor] {
+        let row = plan.class(class);
+        let whole = if row.sample_size == plan.lot_size { "  the whole lot" } else { "" };
+        let (aql, size, accept, reject) = (row.aql, row.sample_size, row.accept, row.reject);
+        console.line(format_args!("  {class} {aql:>6} {size:>7} {accept:>7} {reject:>7}{whole}"));
+    }
+}
+
+pub fn progress(console: &mut Console, lot: &Lot) {
+    for Tally { class, plan, required, judged, defective, .. } in lot.tallies() {
+        let done = (BAR_WIDTH * judged / plan.sample_size.max(1)).min(BAR_WIDTH) as usize;
+        let bar = format!("{}{}", "█".repeat(done), "·".repeat(BAR_WIDTH as usize - done));
+        let waived = if required { "" } else { "; not required" };
+        console.line(format_args!(
+            "  {class} {bar} {judged} of {}, {defective} defective (accept {}, reject {}){waived}",
+            plan.sample_size, plan.accept, plan.reject
+        ));
+    }
+}
+
+pub fn decision(console: &mut Console, lot: &Lot) {
+    let decision = lot.decision();
+    let words = format!("{}Lot {} {}", mark(lot), lot.opening.number, decision.to_string().to_uppercase());
+    console.line(format_args!("{}: {}.", paint(style_of_decision(decision), words), remarks::reason(lot)));
+}
+
+pub fn remarks(console: &mut Console, lot: &Lot) {
+    for remark in remarks::remarks(lot) {
+        console.line(format_args!("{} {}", paint(DOUBT, "Note:"), printable(&remark)));
+    }
+}
+
+/// Where the lot stands, as every verb that changes it ends.
+pub fn conclusion(console: &mut Console, lot: &Lot) {
+    progress(console, lot);
+    remarks(console, lot);
+    decision(console, lot);
+}
+
+pub fn status(console: &mut Console, lot: &Lot) {
+    heading(console, lot);
+    plan(console, &lot.opening.terms.plan, &lot.opening.why);
+    for unit in lot.units_in_order().into_iter().filter(|unit| !unit.findings.defects.is_empty()) {
+        verdict(console, lot, unit);
+        defects(console, &unit.findings.defects, 3);
+    }
+    conclusion(console, lot);
+    console.line(paint(FAINT, format!("Ledger digest {}", lot.digest())));
+    console.json(&Summary::of(lot));
+}
+
+pub fn verdict(console: &mut Console, lot: &Lot, unit: &Unit) {
+    let standing = paint(style_of(lot.outcome(unit)), lot.standing_of(unit));
+    console.line(format_args!("{}{}: {standing}", mark(lot), unit.serial));
+}
+
+pub fn defects(console: &mut Console, defects: &[Defect], most: usize) {
+    for Defect { class, kind, detail } in defects.iter().take(most) {
+        item(console, format_args!("{class}, {kind}: {detail}"));
+    }
+    if defects.len() > most {
+        item(console, format_args!("and {} more", defects.len() - most));
+    }
+}
+
+pub fn passage(console: &mut Console, lot: &Lot, passage: &Passage) {
+    let Passage { serial, stage, conditions, .. } = passage;
+    let title = format!("{}{serial}, {stage} ({conditions}): {}", mark(lot), passage.summary());
+    console.line(printable(&title));
+    defects(console, &[&passage.defects_before[..], &passage.defects_after].concat(), 6);
+    for drift in &passage.drift {
+        let [before, after, change] = drift.cells();
+        item(console, format_args!("{}: {before} to {after}, drift {change}", drift.after.name));
+    }
+}
+
+/// Everything that is known of one unit.
+pub fn unit(console: &mut Console, lot: &Lot, unit: &Unit) {
+    verdict(console, lot, unit);
+    defects(console, &unit.findings.defects, usize::MAX);
+    for (number, stored) in (1..).zip(&unit.entries) {
+        let entry = &stored.entry;
+        let note = entry.note.as_ref().map(|note| format!("; note: {note}")).unwrap_or_default();
+        let void =
+            lot.voids.get(&stored.id).map(|void| format!("; {}", describe_void(void))).unwrap_or_default();
+        item(
+            console,
+            format_args!("{number}. {}, {}, {}{note}{void}", entry.when(), entry.operator, describe(entry)),
+        );
+    }
+    drift::passages(lot, unit).for_each(|through| passage(console, lot, &through));
+}

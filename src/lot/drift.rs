@@ -1,0 +1,150 @@
+//! Reliability: each unit before and after each stage, and its soaks.
+
+use lcdconform_modules::Stage;
+use lcdconform_steps::Measurement;
+use serde::Serialize;
+
+use super::entry::{Entry, Outcome, Phase, span};
+use super::label::Label;
+use super::state::Lot;
+use super::unit::{Defect, Findings, Unit, shown};
+
+/// One figure on both sides of a stage.
+#[derive(Debug, Serialize)]
+pub struct Drift<'a> {
+    pub before: &'a Measurement,
+    pub after: &'a Measurement,
+    pub change: f64,
+    /// None where it began at zero.
+    pub percent: Option<f64>,
+}
+
+impl Drift<'_> {
+    /// Before, after, and the change.
+    pub fn cells(&self) -> [String; 3] {
+        let sign = if self.change < 0.0 { "−" } else { "+" };
+        let percent =
+            self.percent.map(|percent| format!(" ({sign}{:.1} %)", percent.abs())).unwrap_or_default();
+        let change = format!("{sign}{}{percent}", self.after.show(self.change.abs()).trim_end());
+        [shown(self.before), shown(self.after), if self.change == 0.0 { "none".into() } else { change }]
+    }
+}
+
+/// One unit through one stage.
+#[derive(Debug, Serialize)]
+pub struct Passage<'a> {
+    pub serial: &'a Label,
+    pub stage: &'a str,
+    pub conditions: &'a str,
+    pub before: Outcome,
+    pub after: Outcome,
+    pub defects_before: Vec<Defect>,
+    pub defects_after: Vec<Defect>,
+    /// From the last entry before to the first after.
+    pub seconds_between: Option<f64>,
+    /// Whether that is less than the stage takes.
+    pub too_soon: bool,
+    pub drift: Vec<Drift<'a>>,
+}
+
+impl Passage<'_> {
+    pub fn summary(&self) -> String {
+        let between =
+            self.seconds_between.map(|seconds| format!(", {} later", span(seconds))).unwrap_or_default();
+        let doubt = if self.too_soon { ", which is less than the stage takes" } else { "" };
+        format!("{} before; {} after{between}{doubt}", self.before, self.after)
+    }
+}
+
+fn marked<'a>(lot: &'a Lot, unit: &'a Unit, key: &str, phase: Phase) -> Vec<&'a Entry> {
+    let is_marked =
+        |entry: &&Entry| entry.stage.as_ref().is_some_and(|mark| mark.key == key && mark.phase == phase);
+    unit.standing(&lot.voids).filter(is_marked).filter(|entry| entry.is_conclusive()).collect()
+}
+
+/// The entries marked as before the stage, with the unit's incoming ones standing in for a kind that has none.
+pub fn baseline<'a>(lot: &'a Lot, unit: &'a Unit, key: &str) -> Vec<&'a Entry> {
+    let before = marked(lot, unit, key, Phase::Before);
+    let end = marked(lot, unit, key, Phase::After).first().map_or(i64::MAX, |entry| entry.order);
+    let stands_in = |entry: &&Entry| {
+        entry.stage.is_none()
+            && entry.is_conclusive()
+            && before.iter().all(|own| own.event.kind() != entry.event.kind())
+    };
+    let mut entries: Vec<&Entry> =
+        unit.standing(&lot.voids).filter(stands_in).chain(before.iter().copied()).collect();
+    entries.retain(|entry| entry.order < end);
+    entries.sort_by_key(|entry| entry.order);
+    entries
+}
+
+/// The latest value of each figure.
+pub fn latest<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> Vec<&'a Measurement> {
+    let mut figures: Vec<&Measurement> = Vec::new();
+    for measurement in entries.into_iter().flat_map(Entry::measurements) {
+        match figures
+            .iter_mut()
+            .find(|known| known.name == measurement.name && known.unit == measurement.unit)
+        {
+            Some(known) => *known = measurement,
+            None => figures.push(measurement),
+        }
+    }
+    figures
+}
+
+fn judged(lot: &Lot, entries: &[&Entry]) -> (Outcome, Vec<Defect>) {
+    let findings = Findings::of(entries.iter().copied(), &lot.quality);
+    let outcome = match (findings.defects.is_empty(), findings.is_tested()) {
+        (false, _) => Outcome::Fail,
+        (true, true) => Outcome::Pass,
+        (true, false) => Outcome::Unjudged,
+    };
+    (outcome, findings.defects)
+}
+
+fn passage<'a>(lot: &'a Lot, unit: &'a Unit, stage: &'a Stage) -> Option<Passage<'a>> {
+    let is_of_stage = |entry: &Entry| entry.stage.as_ref().is_some_and(|mark| mark.key == stage.key);
+    unit.standing(&lot.voids).find(|entry| is_of_stage(entry) && entry.soak().is_none())?;
+    let (earlier, later) = (baseline(lot, unit, &stage.key), marked(lot, unit, &stage.key, Phase::After));
+    let ((before, defects_before), (after, defects_after)) = (judged(lot, &earlier), judged(lot, &later));
+    let seconds_between =
+        earlier.last().zip(later.first()).map(|(a, b)| b.time.duration_since(a.time).as_secs_f64());
+    let old = latest(earlier);
+    let drift_of = |after: &'a Measurement| {
+        let before = *old.iter().find(|before| before.name == after.name && before.unit == after.unit)?;
+        let change = ((after.value - before.value) * 1e6).round() / 1e6;
+        let percent = (before.value != 0.0).then(|| 100.0 * change / before.value.abs());
+        Some(Drift { before, after, change, percent })
+    };
+    Some(Passage {
+        serial: &unit.serial,
+        stage: &stage.key,
+        conditions: &stage.conditions,
+        before,
+        after,
+        defects_before,
+        defects_after,
+        seconds_between,
+        too_soon: seconds_between.zip(stage.duration).is_some_and(|(took, takes)| took < takes.as_secs()),
+        drift: latest(later).into_iter().filter_map(drift_of).collect(),
+    })
+}
+
+pub fn passages<'a>(lot: &'a Lot, unit: &'a Unit) -> impl Iterator<Item = Passage<'a>> {
+    lot.quality.reliability.stages.iter().filter_map(move |stage| passage(lot, unit, stage))
+}
+
+/// The last word of each of a unit's soaks.
+pub fn soaks<'a>(lot: &'a Lot, unit: &'a Unit) -> Vec<&'a Entry> {
+    let mut soaks: Vec<&Entry> =
+        unit.standing(&lot.voids).rev().filter(|entry| entry.soak().is_some()).collect();
+    soaks.sort_by_key(|entry| entry.soak().map(|soak| soak.began));
+    soaks.dedup_by_key(|entry| entry.soak().map(|soak| soak.began));
+    soaks
+}
+
+pub fn has_failed(lot: &Lot, unit: &Unit) -> bool {
+    passages(lot, unit).any(|passage| [passage.before, passage.after].contains(&Outcome::Fail))
+        || unit.standing(&lot.voids).filter_map(Entry::soak).any(|soak| soak.outcome() == Outcome::Fail)
+}

@@ -1,0 +1,326 @@
+//! What a ledger holds, version 1. Every later release must read these, so a new field needs a default.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use jiff::Timestamp;
+use lcdconform_steps::{Evidence, Measurement, Run, ScenarioResult, Verdict};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::label::Label;
+use super::sampling::Plan;
+use super::sighting::Sighting;
+
+pub fn digest(text: &str) -> String {
+    format!("{:x}", Sha256::digest(text))
+}
+
+/// An entry as it was read back.
+#[derive(Debug, Serialize)]
+pub struct Stored {
+    /// Its row in this ledger.
+    #[serde(skip)]
+    pub seq: i64,
+    pub id: String,
+    #[serde(flatten)]
+    pub entry: Entry,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Entry {
+    /// See [`Opening::lot_id`].
+    pub lot: String,
+    pub time: Timestamp,
+    /// The time in microseconds, raised past the lot's latest entry, so that a wrong clock cannot reorder a sample.
+    pub order: i64,
+    pub operator: Label,
+    pub tool: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub serial: Option<Label>,
+    /// The unit's place in the order of drawing, as this station saw it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub position: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stage: Option<StageMark>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
+    pub event: Event,
+}
+
+impl Entry {
+    pub fn opening(&self) -> Option<&Opening> {
+        if let Event::Open(opening) = &self.event { Some(opening) } else { None }
+    }
+
+    pub fn test(&self) -> Option<&Test> {
+        if let Event::Test(test) = &self.event { Some(test) } else { None }
+    }
+
+    pub fn inspection(&self) -> Option<&Inspection> {
+        if let Event::Inspection(inspection) = &self.event { Some(inspection) } else { None }
+    }
+
+    pub fn soak(&self) -> Option<&Soak> {
+        if let Event::Soak(soak) = &self.event { Some(soak) } else { None }
+    }
+
+    pub fn setup(&self) -> Option<&Setup> {
+        self.test().map(|test| &test.setup).or(self.soak().map(|soak| &soak.setup))
+    }
+
+    /// Whether it observed the unit: a rig fault did not.
+    pub fn is_conclusive(&self) -> bool {
+        self.inspection().is_some() || self.test().is_some_and(|test| test.outcome != Outcome::Unjudged)
+    }
+
+    pub fn measurements(&self) -> &[Measurement] {
+        match &self.event {
+            Event::Test(test) => &test.measurements,
+            Event::Inspection(inspection) => &inspection.measurements,
+            _ => &[],
+        }
+    }
+
+    pub fn when(&self) -> String {
+        self.time.strftime("%Y-%m-%d %H:%M:%S UTC").to_string()
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Event {
+    Open(Opening),
+    Test(Test),
+    Inspection(Inspection),
+    Soak(Soak),
+    /// Sets aside the entry with this id. The note gives the reason.
+    Void(String),
+}
+
+impl Event {
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Open(_) => "open",
+            Self::Test(_) => "test",
+            Self::Inspection(_) => "inspection",
+            Self::Soak(_) => "soak",
+            Self::Void(_) => "void",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Opening {
+    pub supplier: Label,
+    pub number: Label,
+    pub module: String,
+    pub module_name: String,
+    /// The module file as it was, which the whole lot is judged by.
+    pub module_file: String,
+    /// Where a controller file that it names is looked for.
+    pub module_folder: PathBuf,
+    /// Empty for the built-in features.
+    pub features: Vec<PathBuf>,
+    pub why: String,
+    pub severity_given: bool,
+    pub terms: Terms,
+}
+
+impl Opening {
+    /// The same on every bench that opens this lot.
+    pub fn lot_id(&self) -> String {
+        let (supplier, module, number) = (self.supplier.key(), self.module.to_lowercase(), self.number.key());
+        let simulated = self.terms.simulation.is_some();
+        digest(&format!("{supplier}\n{module}\n{number}\n{simulated}"))[..16].to_owned()
+    }
+}
+
+/// What two openings of one lot must agree on.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Terms {
+    pub plan: Plan,
+    /// Chooses the scenarios that a unit must pass.
+    pub tags: String,
+    /// Scenarios that need this evidence may go unobserved.
+    pub waived: Vec<Evidence>,
+    /// Whether units must also be inspected by eye.
+    pub by_eye: bool,
+    pub resubmission: bool,
+    pub simulation: Option<Simulation>,
+    /// The major and minor defectives of a lot that was inspected without this tool.
+    pub transcribed: Option<[u32; 2]>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Simulation {
+    pub seed: u32,
+    pub major_percent: f64,
+    pub minor_percent: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Phase {
+    Before,
+    During,
+    After,
+}
+
+/// Sets an entry apart from the sample, as part of a reliability stage.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct StageMark {
+    pub key: String,
+    pub phase: Phase,
+}
+
+impl fmt::Display for StageMark {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let phase = match self.phase {
+            Phase::Before => "before",
+            Phase::During => "during",
+            Phase::After => "after",
+        };
+        write!(formatter, "{phase} {}", self.key)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Outcome {
+    Pass,
+    Fail,
+    /// It counts neither for nor against.
+    Unjudged,
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Pass => "pass",
+            Self::Fail => "fail",
+            Self::Unjudged => "not judged",
+        })
+    }
+}
+
+/// What a unit was tested with.
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Setup {
+    pub rig: String,
+    pub firmware: Option<String>,
+    pub simulated: bool,
+    /// Of the features and limits.
+    pub suite_hash: String,
+}
+
+impl From<&Run> for Setup {
+    fn from(run: &Run) -> Self {
+        let (rig, firmware, suite_hash) = (run.rig.clone(), run.firmware.clone(), run.suite_hash.clone());
+        Self { rig, firmware, simulated: run.simulated, suite_hash }
+    }
+}
+
+/// A scenario that did not pass.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Miss {
+    pub id: String,
+    pub feature: String,
+    pub name: String,
+    pub verdict: Verdict,
+    pub reason: String,
+}
+
+impl From<&ScenarioResult> for Miss {
+    fn from(scenario: &ScenarioResult) -> Self {
+        Self {
+            id: scenario.id.clone(),
+            feature: scenario.feature.clone(),
+            name: scenario.name.clone(),
+            verdict: scenario.verdict,
+            reason: scenario.reason.clone().unwrap_or_default(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Test {
+    pub outcome: Outcome,
+    pub setup: Setup,
+    pub passed: usize,
+    /// The required scenarios that did not pass.
+    pub misses: Vec<Miss>,
+    /// The likely cause of a failure, or why the unit was not judged.
+    pub cause: Option<String>,
+    pub measurements: Vec<Measurement>,
+    pub record_digest: String,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Inspection {
+    /// Whether the whole unit was looked over, and not only measured.
+    pub by_eye: bool,
+    pub sightings: Vec<Sighting>,
+    pub measurements: Vec<Measurement>,
+}
+
+/// A soak so far. A later entry with the same `began` replaces it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Soak {
+    pub began: Timestamp,
+    pub setup: Setup,
+    pub planned_seconds: f64,
+    pub seconds: f64,
+    pub finished: bool,
+    pub cycles: u64,
+    pub failed_cycles: u64,
+    pub unjudged_cycles: u64,
+    /// One for each scenario that ever failed, however often it did.
+    pub faults: Vec<SoakFault>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct SoakFault {
+    /// As it first failed.
+    pub scenario: Miss,
+    pub count: u64,
+    pub first_cycle: u64,
+    pub last_cycle: u64,
+}
+
+impl Soak {
+    pub fn outcome(&self) -> Outcome {
+        match (self.failed_cycles, self.finished && self.unjudged_cycles == 0 && self.cycles > 0) {
+            (1.., _) => Outcome::Fail,
+            (0, true) => Outcome::Pass,
+            (0, false) => Outcome::Unjudged,
+        }
+    }
+
+    pub fn describe(&self, fault: &SoakFault) -> String {
+        let SoakFault { scenario, count, first_cycle, last_cycle } = fault;
+        let kind = if *count < self.cycles - self.unjudged_cycles { "intermittent" } else { "steady" };
+        format!(
+            "{kind}: {} failed in {count} of {} cycles, first in {first_cycle} and last in {last_cycle}: {}",
+            scenario.name, self.cycles, scenario.reason
+        )
+    }
+}
+
+impl fmt::Display for Soak {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { cycles, failed_cycles, unjudged_cycles, .. } = self;
+        write!(formatter, "{cycles} cycles in {}", span(self.seconds))?;
+        if !self.finished {
+            write!(formatter, " of {}, unfinished", span(self.planned_seconds))?;
+        }
+        write!(formatter, "; {failed_cycles} failed, {unjudged_cycles} not judged")
+    }
+}
+
+/// A wall-clock duration, for people.
+pub fn span(seconds: f64) -> String {
+    let (size, unit) =
+        [(3600.0, "h"), (60.0, "min")].into_iter().find(|(size, _)| seconds >= *size).unwrap_or((1.0, "s"));
+    format!("{} {unit}", (seconds / size * 10.0).floor() / 10.0)
+}

@@ -1,0 +1,127 @@
+//! A lot's decision and its caveats in words, the same on the terminal, on paper and in JSON.
+
+use super::drift;
+use super::entry::Outcome;
+use super::state::{Decision, Lot, Tally};
+use super::unit::{Unit, describe, describe_void};
+
+const SERIALS_NAMED: usize = 8;
+
+pub fn counted(count: impl Into<u64>, noun: &str) -> String {
+    let count = count.into();
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn some_of(serials: impl Iterator<Item = impl ToString>) -> String {
+    let serials: Vec<String> = serials.map(|serial| serial.to_string()).collect();
+    let rest = serials.len().saturating_sub(SERIALS_NAMED);
+    let more = if rest > 0 { format!(" and {rest} more") } else { String::new() };
+    format!("{}{more}", serials[..serials.len() - rest].join(", "))
+}
+
+/// Why the lot has its decision.
+pub fn reason(lot: &Lot) -> String {
+    let (tallies, decision) = (lot.tallies(), lot.decision());
+    let says = |tally: &Tally| {
+        let Tally { class, plan, judged, defective, .. } = tally;
+        let found = counted(*defective, &format!("{class} defective"));
+        match decision {
+            Decision::Rejected => tally
+                .rejects()
+                .then(|| format!("{found} in {judged}, and the plan rejects at {}", plan.reject)),
+            Decision::Accepted if *defective > plan.accept => Some(format!(
+                "{found} in {judged}, under the reject number {}; normal inspection resumes",
+                plan.reject
+            )),
+            Decision::Accepted => {
+                tally.required.then(|| format!("{found} in {judged}, and the plan accepts {}", plan.accept))
+            }
+            _ => (!tally.is_complete()).then(|| {
+                let short = plan.sample_size.saturating_sub(*judged).max(tally.awaiting.len() as u32);
+                format!("the {class} sample is {} short", counted(short, "unit"))
+            }),
+        }
+    };
+    match decision {
+        Decision::Withdrawn => "its opening was voided".into(),
+        _ => tallies.iter().filter_map(says).collect::<Vec<_>>().join("; "),
+    }
+}
+
+/// What a person who signs for the lot should know.
+pub fn remarks(lot: &Lot) -> Vec<String> {
+    let terms = &lot.opening.terms;
+    let mut remarks = Vec::new();
+    if let Some(simulation) = terms.simulation {
+        remarks.push(format!(
+            "Simulated with seed {}: {}% of units get a major defect and {}% a minor one. It says nothing about \
+             real modules, and is not in the supplier's history.",
+            simulation.seed, simulation.major_percent, simulation.minor_percent
+        ));
+    }
+    if terms.transcribed.is_some() {
+        remarks.push("The counts were entered from an earlier inspection; no unit was tested here.".into());
+    }
+    if terms.resubmission {
+        remarks.push("A resubmission: it is not used by the switching rules.".into());
+    }
+    if !terms.by_eye {
+        remarks.push(
+            "Inspection by eye is not required, so the decision does not vouch for the minor class.".into(),
+        );
+    }
+    for evidence in &terms.waived {
+        remarks.push(format!(
+            "Scenarios that need {evidence} evidence are waived where the rig cannot observe them."
+        ));
+    }
+    for (stored, void) in lot.openings.iter().filter_map(|stored| Some((stored, lot.voids.get(&stored.id)?)))
+    {
+        remarks.push(format!("An opening ({}) was {}", describe(&stored.entry), describe_void(void)));
+    }
+    remarks.extend(about_units(lot));
+    remarks
+}
+
+fn about_units(lot: &Lot) -> Vec<String> {
+    let units = lot.units_in_order();
+    let is_open = lot.decision() == Decision::Open;
+    let lacks = |unit: &Unit| {
+        let tally_waits =
+            |class| lot.is_in_sample(unit, class) && lot.outcome_in(unit, class) == Outcome::Unjudged;
+        [lcdconform_modules::Class::Major, lcdconform_modules::Class::Minor].map(tally_waits)
+    };
+    let by_eye = lot.opening.terms.by_eye;
+    let topics: [(&str, &dyn Fn(&Unit) -> bool); 7] = [
+        ("Awaiting a test", &|unit| is_open && lacks(unit)[0] && !unit.findings.is_tested()),
+        ("Awaiting inspection by eye (lcdconform lot inspect)", &|unit| {
+            is_open && by_eye && lacks(unit).contains(&true) && !unit.findings.looked_at
+        }),
+        ("Failed one test and passed another; the failure counts", &|unit| {
+            unit.findings.failed_a_test && unit.findings.passed_a_test
+        }),
+        ("Defective beyond their class's sample, so set them aside; they do not count", &|unit| {
+            unit.findings.defects.iter().any(|defect| !lot.is_in_sample(unit, defect.class))
+        }),
+        ("Tried, but no test could judge them", &|unit| {
+            let mut tests =
+                unit.standing(&lot.voids).filter(|entry| entry.stage.is_none() && entry.test().is_some());
+            !unit.findings.is_tested() && tests.next().is_some()
+        }),
+        ("With a voided entry", &|unit| unit.entries.iter().any(|stored| lot.voids.contains_key(&stored.id))),
+        ("Failed in a reliability stage or a soak, which does not count", &|unit| {
+            drift::has_failed(lot, unit)
+        }),
+    ];
+    let remark = |(topic, applies): (&str, &dyn Fn(&Unit) -> bool)| {
+        let serials = some_of(units.iter().filter(|unit| applies(unit)).map(|unit| &unit.serial));
+        (!serials.is_empty()).then(|| format!("{topic}: {serials}."))
+    };
+    let mut remarks: Vec<String> = topics.into_iter().filter_map(remark).collect();
+    let tests = units.iter().flat_map(|unit| unit.standing(&lot.voids)).filter(|entry| entry.is_conclusive());
+    let mut hashes = tests.filter_map(|entry| Some(&entry.test()?.setup.suite_hash));
+    if hashes.next().is_some_and(|first| hashes.any(|other| other != first)) {
+        remarks.push("The features or limits changed while the lot was being tested.".into());
+    }
+    remarks
+}

@@ -1,0 +1,160 @@
+//! What an inspector enters: `clear-spot 0.15 at 12,4` and `thickness=13.8`.
+
+use std::fmt;
+
+use lcdconform_base::did_you_mean;
+use lcdconform_modules::{Class, Criterion, Quality};
+use lcdconform_steps::Measurement;
+use serde::{Deserialize, Serialize};
+
+use super::inspection;
+use super::label::printable;
+
+/// Kinds that every module has, for what its sheet does not foresee.
+pub const OTHER_KINDS: [(&str, Class); 2] = [("other-major", Class::Major), ("other-minor", Class::Minor)];
+
+/// Something seen on a unit. The sheet decides whether it is a defect.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Sighting {
+    pub kind: String,
+    /// Length and width in mm, the larger first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub size: Option<[f64; 2]>,
+    /// In mm, right and down from the top left corner of the first character.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub place: Option<[f64; 2]>,
+    /// The count or percentage, for a kind that is judged by one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<f64>,
+}
+
+impl fmt::Display for Sighting {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.kind)?;
+        match (self.size, self.value) {
+            (Some([length, width]), _) if length == width => write!(formatter, " {length}")?,
+            (Some([length, width]), _) => write!(formatter, " {length}x{width}")?,
+            (None, Some(value)) => write!(formatter, " {value}")?,
+            (None, None) => {}
+        }
+        self.place.map_or(Ok(()), |[x, y]| write!(formatter, " at {x},{y}"))
+    }
+}
+
+/// A number, which may be followed by its unit.
+fn number(text: &str, unit: &str) -> Result<f64, String> {
+    let digits = text.trim().strip_suffix(unit).unwrap_or(text).trim();
+    digits.parse().ok().filter(|value: &f64| value.abs() < 1e6).ok_or_else(|| {
+        let unit = if unit.is_empty() { String::new() } else { format!(" of {unit}") };
+        format!("`{}` is not a number{unit}: write it with a decimal point, as in 0.25", text.trim())
+    })
+}
+
+fn size(text: &str, needs_both: bool) -> Result<[f64; 2], String> {
+    let (length, width) = match text.split_once(['x', '×', '*']) {
+        Some(pair) => pair,
+        None if needs_both => return Err("give its length and width in mm, as in 2.0x0.03".into()),
+        None if text.is_empty() => return Err("give its diameter, or its length and width, in mm".into()),
+        None => (text, text),
+    };
+    let (length, width) = (number(length, "mm")?, number(width, "mm")?);
+    if length > 0.0 && width > 0.0 {
+        Ok([length.max(width), length.min(width)])
+    } else {
+        Err("a size must be above 0 mm".into())
+    }
+}
+
+fn place(text: &str) -> Result<[f64; 2], String> {
+    let (x, y) = text.split_once(',').ok_or("write its place as X,Y in mm, as in `at 12.5,4`")?;
+    Ok([number(x, "mm")?, number(y, "mm")?])
+}
+
+impl Sighting {
+    /// Reads `KIND [SIZE] [at X,Y]`.
+    pub fn parse(text: &str, quality: &Quality) -> Result<Self, String> {
+        let text = printable(text).to_lowercase();
+        Self::parse_words(&text, quality).map_err(|cure| format!("cannot enter `{text}`: {cure}"))
+    }
+
+    fn parse_words(text: &str, quality: &Quality) -> Result<Self, String> {
+        let (what, at) =
+            text.split_once(" at ").or(text.split_once('@')).map_or((text, None), |(a, b)| (a, Some(b)));
+        let (kind, amount) = what.split_once(' ').map_or((what, ""), |(kind, rest)| (kind, rest.trim()));
+        let cosmetic = &quality.cosmetic;
+        let rule = match cosmetic.kind(kind) {
+            Some(defect) => &cosmetic.judged_as(defect).rule,
+            None if OTHER_KINDS.iter().any(|(other, _)| *other == kind) => &Criterion::NotAllowed,
+            None => {
+                let own = cosmetic.defects.iter().map(|defect| &defect.kind[..]);
+                return Err(unknown(
+                    "defect",
+                    kind,
+                    own.chain(OTHER_KINDS.map(|(other, _)| other)).collect(),
+                ));
+            }
+        };
+        let mut sighting =
+            Self { kind: kind.into(), size: None, place: at.map(place).transpose()?, value: None };
+        match rule {
+            Criterion::AtMost(_) | Criterion::Above(_) => {
+                let value = number(amount.trim_end_matches('%'), "").ok().filter(|&value| value >= 0.0);
+                sighting.value = Some(value.ok_or(format!("give its number, as in `{kind} 3`"))?);
+            }
+            Criterion::NotAllowed if amount.is_empty() => {}
+            _ => sighting.size = Some(size(amount, matches!(rule, Criterion::Lines { .. }))?),
+        }
+        if sighting.place.is_none() && inspection::needs_place(&sighting, quality) {
+            return Err(
+                "whether it is allowed depends on its place: add `at X,Y`, in mm from the top left corner \
+                        of the first character"
+                    .into(),
+            );
+        }
+        Ok(sighting)
+    }
+}
+
+fn unknown(what: &str, word: &str, known: Vec<&str>) -> String {
+    if known.is_empty() {
+        return format!("the module's file lists no {what}");
+    }
+    let hint = did_you_mean(word, known.iter().copied());
+    format!("the sheet has no such {what}.{hint} It has: {}", known.join(", "))
+}
+
+/// Reads `FIGURE=VALUE`. `tolerance` gives limits to a dimension that the sheet leaves nominal.
+pub fn parse_measurement(
+    text: &str,
+    quality: &Quality,
+    tolerance: Option<f64>,
+) -> Result<Measurement, String> {
+    let text = printable(text).to_lowercase();
+    let refuse = |cure: String| format!("cannot enter `{text}`: {cure}");
+    let (key, value) =
+        text.split_once('=').ok_or_else(|| refuse("write FIGURE=VALUE, as in thickness=13.5".into()))?;
+    let figures = || quality.figures().map(|(_, figure)| figure);
+    let figure = figures()
+        .find(|figure| figure.key == key.trim())
+        .ok_or_else(|| refuse(unknown("figure", key, figures().map(|figure| &figure.key[..]).collect())))?;
+    let value = match number(value, &figure.unit.to_lowercase()).map_err(refuse)? {
+        // The sheets write the angles to one side as negative.
+        value if figure.unit == "deg" => value.abs(),
+        value if value <= 0.0 && figure.min.is_none_or(|min| min > 0.0) => {
+            return Err(refuse("it must be above 0".into()));
+        }
+        value => value,
+    };
+    let is_nominal = figure.unit == "mm" && figure.min.or(figure.max).is_none();
+    let agreed = |side: f64| {
+        let (nominal, tolerance) = figure.typical.zip(tolerance).filter(|_| is_nominal)?;
+        Some(((nominal + side * tolerance) * 1e6).round() / 1e6)
+    };
+    Ok(Measurement::new(
+        &figure.key,
+        value,
+        &figure.unit,
+        figure.min.or(agreed(-1.0)),
+        figure.max.or(agreed(1.0)),
+    ))
+}

@@ -1,0 +1,149 @@
+//! One unit: its entries, and what they add up to.
+
+use std::collections::HashMap;
+
+use lcdconform_modules::{Class, Quality};
+use lcdconform_steps::{Measurement, Verdict};
+use serde::Serialize;
+
+use super::entry::{Entry, Event, Outcome, Stored};
+use super::inspection;
+use super::label::Label;
+
+/// The entry that set aside each voided entry, by the voided one's id.
+pub type Voids = HashMap<String, Entry>;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Defect {
+    pub class: Class,
+    /// A feature's name, a kind of cosmetic defect or a measured figure: the bars of the Pareto chart.
+    pub kind: String,
+    pub detail: String,
+}
+
+/// What a set of entries shows.
+#[derive(Debug, Default)]
+pub struct Findings {
+    /// A defect stays here whatever later attempts show, until its entry is voided.
+    pub defects: Vec<Defect>,
+    pub passed_a_test: bool,
+    pub failed_a_test: bool,
+    pub looked_at: bool,
+}
+
+impl Findings {
+    pub fn of<'a>(entries: impl Iterator<Item = &'a Entry> + Clone, quality: &'a Quality) -> Self {
+        let mut findings = Self::default();
+        for test in entries.clone().filter_map(Entry::test) {
+            findings.passed_a_test |= test.outcome == Outcome::Pass;
+            if test.outcome == Outcome::Fail {
+                findings.failed_a_test = true;
+                for miss in test.misses.iter().filter(|miss| miss.verdict == Verdict::Fail) {
+                    findings.add_major(&miss.feature, format!("{}: {}", miss.name, miss.reason));
+                }
+            }
+        }
+        let inspections = entries.filter_map(Entry::inspection);
+        findings.looked_at = inspections.clone().any(|inspection| inspection.by_eye);
+        let measurements = inspections.clone().flat_map(|inspection| &inspection.measurements);
+        for measurement in measurements.filter(|measurement| !measurement.conforms()) {
+            let detail =
+                format!("{}, where the limit is {}", shown(measurement), measurement.limits().trim_end());
+            findings.add_major(&measurement.name, detail);
+        }
+        findings.defects.extend(inspection::judge(inspections.flat_map(|seen| &seen.sightings), quality));
+        findings
+    }
+
+    fn add_major(&mut self, kind: &str, detail: String) {
+        let defect = Defect { class: Class::Major, kind: kind.to_owned(), detail };
+        if !self.defects.contains(&defect) {
+            self.defects.push(defect);
+        }
+    }
+
+    pub fn has(&self, class: Class) -> bool {
+        self.defects.iter().any(|defect| defect.class == class)
+    }
+
+    pub fn is_tested(&self) -> bool {
+        self.passed_a_test || self.failed_a_test
+    }
+}
+
+/// A measurement's value with its unit.
+pub fn shown(measurement: &Measurement) -> String {
+    measurement.show(measurement.value).trim_end().to_owned()
+}
+
+#[derive(Debug)]
+pub struct Unit {
+    /// As it was first entered.
+    pub serial: Label,
+    /// In order. People know them by their number, from 1.
+    pub entries: Vec<Stored>,
+    /// From its standing entries outside the reliability stages.
+    pub findings: Findings,
+    /// Its place in the order of drawing, from 1. A unit that was never observed has none.
+    pub position: Option<u32>,
+}
+
+impl Unit {
+    pub fn new(serial: Label) -> Self {
+        Self { serial, entries: Vec::new(), findings: Findings::default(), position: None }
+    }
+
+    pub fn judge(&mut self, quality: &Quality, voids: &Voids) {
+        self.entries.sort_by(|a, b| (a.entry.order, &a.id).cmp(&(b.entry.order, &b.id)));
+        self.findings = Findings::of(self.standing(voids).filter(|entry| entry.stage.is_none()), quality);
+    }
+
+    /// The entries that were not voided.
+    pub fn standing<'a>(&'a self, voids: &'a Voids) -> impl DoubleEndedIterator<Item = &'a Entry> + Clone {
+        self.entries.iter().filter(|stored| !voids.contains_key(&stored.id)).map(|stored| &stored.entry)
+    }
+
+    /// The entry that drew it into the sample. Voiding that one keeps its place, unless no other stands.
+    pub fn drawn_by(&self, voids: &Voids) -> Option<&Entry> {
+        let draws = |entry: &&Entry| entry.stage.is_none() && entry.is_conclusive();
+        self.standing(voids).find(draws)?;
+        self.entries.iter().map(|stored| &stored.entry).find(draws)
+    }
+
+    /// The test that speaks for it: the first that failed, or else the last that passed.
+    pub fn deciding_test<'a>(&'a self, voids: &'a Voids) -> Option<&'a Entry> {
+        let with = |outcome: Outcome| {
+            let has_it = move |entry: &&Entry| entry.test().is_some_and(|test| test.outcome == outcome);
+            self.standing(voids).filter(|entry| entry.stage.is_none()).filter(has_it)
+        };
+        with(Outcome::Fail).next().or(with(Outcome::Pass).next_back())
+    }
+}
+
+/// What an entry of a unit says, in one line.
+pub fn describe(entry: &Entry) -> String {
+    let stage = entry.stage.as_ref().map(|stage| format!(" {stage}")).unwrap_or_default();
+    let what = match &entry.event {
+        Event::Test(test) => {
+            let cause = test.cause.as_ref().map(|cause| format!(" ({cause})")).unwrap_or_default();
+            format!("{}{cause}", test.outcome)
+        }
+        Event::Inspection(inspection) => {
+            let clean =
+                (inspection.by_eye && inspection.sightings.is_empty()).then(|| "nothing seen".to_owned());
+            let seen = inspection.sightings.iter().map(ToString::to_string);
+            let measured =
+                inspection.measurements.iter().map(|figure| format!("{} {}", figure.name, shown(figure)));
+            clean.into_iter().chain(seen).chain(measured).collect::<Vec<_>>().join("; ")
+        }
+        Event::Soak(soak) => soak.to_string(),
+        Event::Open(opening) => opening.terms.plan.to_string(),
+        Event::Void(_) => String::new(),
+    };
+    format!("{}{stage}: {what}", entry.event.kind())
+}
+
+/// Who voided an entry, and why.
+pub fn describe_void(void: &Entry) -> String {
+    format!("voided by {}, {}: {}", void.operator, void.when(), void.note.as_deref().unwrap_or_default())
+}
