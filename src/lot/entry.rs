@@ -118,8 +118,8 @@ pub struct Opening {
     pub module_name: String,
     /// The module file as it was, which the whole lot is judged by.
     pub module_file: String,
-    /// Where a controller file that it names is looked for.
-    pub module_folder: PathBuf,
+    /// Its controller's file, unless that is built in.
+    pub controller_file: Option<String>,
     /// Empty for the built-in features.
     pub features: Vec<PathBuf>,
     pub why: String,

@@ -260,8 +260,6 @@ fn open(
     complete: impl FnOnce(&mut Opening) -> Result<(), Failure>,
 ) -> Result<Lot, Failure> {
     let signature = args.inspector.signature(None, args.note.as_deref())?;
-    let is_built_in = lcdconform_modules::module_source(&args.sampling.module).is_some();
-    let file = std::path::absolute(&args.sampling.module).ok().filter(|_| !is_built_in);
     let ledger = Ledger::open_or_create(path)?;
     let id = ledger.atomically(|| {
         let (plan, ruling) = args.sampling.plan(module, Some(&history(&ledger, &args.supplier, &module.id)?));
@@ -271,7 +269,7 @@ fn open(
             module: module.id.clone(),
             module_name: module.name.clone(),
             module_file: module.file_text.clone(),
-            module_folder: file.as_deref().and_then(Path::parent).map(Path::to_owned).unwrap_or_default(),
+            controller_file: module.controller_text.clone(),
             features: Vec::new(),
             why: ruling.why,
             severity_given: args.sampling.severity.is_some(),

@@ -83,11 +83,11 @@ impl Module {
 impl Controller {
     /// A built-in controller by its id, or a controller file by its path.
     pub fn find(name: &str) -> Result<Self, SpecError> {
-        Self::find_from(name, Path::new(""))
+        Ok(Self::parse(&Self::open(name, Path::new(""))?)?)
     }
 
-    pub(crate) fn find_from(name: &str, folder: &Path) -> Result<Self, SpecError> {
-        Ok(Self::parse(&open("controller", CONTROLLERS, name, folder)?)?)
+    pub(crate) fn open(name: &str, folder: &Path) -> Result<TextFile, SpecError> {
+        open("controller", CONTROLLERS, name, folder)
     }
 
     /// Every built-in controller.

@@ -52,6 +52,8 @@ pub struct Module {
     pub bus: Bus,
     /// Its character ROM.
     pub font: Font,
+    /// Where the sheet shows that ROM.
+    pub font_source: String,
     /// Its cells and their addresses.
     pub geometry: Geometry,
     /// Where the row addresses come from.
@@ -82,6 +84,8 @@ pub struct Module {
     pub corrections: Vec<Correction>,
     /// The text of the file that it was read from.
     pub file_text: String,
+    /// The text of its controller's file, unless the controller is built in.
+    pub controller_text: Option<String>,
 }
 
 impl Module {

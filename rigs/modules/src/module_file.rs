@@ -8,7 +8,7 @@ use serde::de::IgnoredAny;
 
 use crate::{
     Backlight, Bus, Controller, Correction, Electrical, ExecutionTimes, Font, Glass, I2cAddress, Init,
-    InitStep, Module, ParallelLimits, Pins, Quality, Ratings,
+    InitStep, Module, ParallelLimits, Pins, Quality, Ratings, SpecError, controller_source,
 };
 
 #[derive(Deserialize)]
@@ -21,6 +21,7 @@ struct ModuleFile {
     controller: String,
     bus: Bus,
     font: Font,
+    font_source: Option<String>,
     glass: Glass,
     ddram: Ddram,
     pins: Pins,
@@ -65,9 +66,26 @@ struct Serial {
 impl Module {
     /// Reads a module file. A controller given as a path is looked for from `folder`.
     pub fn parse(file: &TextFile, folder: &Path) -> Result<Self, FileError> {
+        Self::parse_with(file, |name| Controller::open(name, folder))
+    }
+
+    /// Reads a module again from its stored `file_text` and `controller_text`.
+    pub fn from_texts(file: &TextFile, controller: Option<&TextFile>) -> Result<Self, FileError> {
+        Self::parse_with(file, |name| {
+            controller.cloned().map_or_else(|| Controller::open(name, Path::new("")), Ok)
+        })
+    }
+
+    fn parse_with(
+        file: &TextFile,
+        open_controller: impl FnOnce(&str) -> Result<TextFile, SpecError>,
+    ) -> Result<Self, FileError> {
         let raw: ModuleFile = file.parse_toml(1)?;
-        let controller = Controller::find_from(&raw.controller, folder)
+        let (controller, controller_file) = open_controller(&raw.controller)
+            .and_then(|opened| Ok((Controller::parse(&opened)?, opened)))
             .map_err(|error| file.error_at_key("controller", error.to_string()))?;
+        let controller_text =
+            controller_source(&raw.controller).is_none().then(|| controller_file.text().to_owned());
         if let Some((key, cure)) = raw.mistake(&controller) {
             return Err(file.error_at_key(&key, cure));
         }
@@ -83,6 +101,7 @@ impl Module {
             controller,
             bus: raw.bus,
             font: raw.font,
+            font_source: raw.font_source.unwrap_or_else(|| raw.ddram.source.clone()),
             geometry,
             ddram_source: raw.ddram.source,
             glass: raw.glass,
@@ -97,6 +116,7 @@ impl Module {
             ratings: raw.ratings,
             quality: Quality::parse(file)?,
             corrections: raw.corrections,
+            controller_text,
             file_text: file.text().to_owned(),
         })
     }

@@ -115,7 +115,7 @@ impl Module {
         rows.add("ddram.wrap", source, "Address counter wrap", "0x27 to 0x40");
         rows.add("cgram.5x8", source, "CGRAM, 5x8", "8 glyphs, codes 0000*xxx");
         rows.add("cgram.5x10", source, "CGRAM, 5x10", "4 glyphs, codes 0000*xx*");
-        rows.add("cgrom", source, "Character ROM", self.font);
+        rows.add("cgrom", &self.font_source, "Character ROM", self.font);
     }
 
     fn parallel_rows(&self, rows: &mut Rows) {

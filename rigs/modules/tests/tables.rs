@@ -86,3 +86,16 @@ fn a_mistake_in_a_module_file_is_pointed_at() {
         assert!(error.starts_with(&format!("m.toml:{line}: ")) && error.contains(cure), "{error}");
     }
 }
+
+#[test]
+fn a_module_reopens_from_its_stored_texts() {
+    let own = module_source("amc2004a").unwrap().replace("\"s6a0069\"", "\"s6a0069.toml\"");
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("data/controllers");
+    let module = Module::parse(&TextFile::new("m.toml", &own), &folder).unwrap();
+    let controller = TextFile::new("c.toml", module.controller_text.as_ref().unwrap());
+    assert_eq!(
+        Module::from_texts(&TextFile::new("m.toml", &module.file_text), Some(&controller)).unwrap(),
+        module
+    );
+    assert_eq!(Module::find("amc2004a").unwrap().controller_text, None);
+}
