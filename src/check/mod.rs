@@ -1,11 +1,53 @@
-//! `lcdconform check`.
+//! `lcdconform check`: what a capture put on the display, and what is wrong with its traffic.
 
+mod expect;
+mod out;
+pub mod record;
+mod source;
+mod text;
+
+use std::path::PathBuf;
+
+use lcdconform_modules::Module;
+
+use self::record::CheckRecord;
+pub use self::source::{CaptureOptions, Judged, Source, Wiring};
 use crate::console::Console;
 use crate::status::{Failure, Status};
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// A sigrok .sr, VCD, CSV or DSView .dsl file, or the folder of a Saleae binary export
+    capture: PathBuf,
+    /// A built-in module, such as the generic hd44780, or a module file
+    #[arg(long)]
+    module: String,
+    /// Fail unless the final frame is the one in this snapshot
+    #[arg(long, value_name = "FILE")]
+    expect: Option<PathBuf>,
+    /// Write the final frame to the snapshot instead
+    #[arg(long, requires = "expect")]
+    update: bool,
+    /// Write the record, and the distinct frames as text and PNG, to this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Exit with 1 on a warning, and with 3 on an undecided check
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    options: CaptureOptions,
+}
 
-pub fn run(_: Args, _: &mut Console) -> Result<Status, Failure> {
-    Err(Failure::input("`check` is not built yet"))
+pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
+    let module = Module::find(&args.module).map_err(Failure::input)?;
+    let expected = args.expect.as_deref().map(|path| expect::read(path, args.update)).transpose()?.flatten();
+    let judged = args.options.judge(&args.capture, &module)?;
+    let snapshot = args.expect.as_deref().map(|path| expect::settle(path, expected, args.update, &judged)).transpose()?.flatten();
+    let mut record = CheckRecord::new(&args.capture, &judged, snapshot, args.strict);
+    if let Some(folder) = &args.out {
+        out::write(folder, &judged, &mut record)?;
+    }
+    console.json(&record);
+    text::print(&record, &judged, console);
+    Ok(record.status())
 }

@@ -63,11 +63,6 @@ impl I2cDecoder {
         self.in_transfer
     }
 
-    /// The byte that has all its bits and still lacks its ninth clock.
-    pub fn unacknowledged_data(&self) -> Option<u8> {
-        (self.addressed && self.bits == 8).then_some(self.byte)
-    }
-
     #[inline]
     fn clock(&mut self, sda: bool) -> Option<I2cEvent> {
         if !self.in_transfer {

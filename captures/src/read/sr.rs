@@ -1,0 +1,134 @@
+//! sigrok's session file: a zip of INI `metadata` and raw samples, in `logic-1` (version 1) or `logic-1-N` (version 2).
+//!
+//! Inflating is most of the work, and members are independent. So threads take turns at them, and the caller's
+//! thread passes their changes on in order.
+
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::thread;
+
+use lcdconform_base::{Frequency, Time};
+
+use super::archive::{Archive, Member, Members, Settings, check_length};
+use super::{Body, Emitter, Header};
+use crate::clock::SampleClock;
+use crate::error::{Located, quoted};
+use crate::{Change, Format, Problem, SampleScanner, Signal};
+
+/// What is inflated at a time: large beside deflate's window, and still in the cache when it is scanned.
+const INFLATED: usize = 256 << 10;
+/// What is scanned at a time, which bounds a batch however dense the edges are.
+const SCANNED: usize = 4096;
+const BATCH: usize = 4096;
+/// The batches by which a thread may run ahead: at most 4 MiB of changes.
+const BATCHES_AHEAD: usize = 32;
+const MOST_THREADS: usize = 4;
+/// Small members are taken together, up to this size.
+const SMALLEST_TURN: u64 = 1 << 20;
+
+struct Session {
+    members: Vec<Member>,
+    unit_size: u64,
+    /// The bit of each channel.
+    bits: Vec<usize>,
+    rate: Frequency,
+    samples: u64,
+}
+
+/// Members that hold whole samples, and the number of the first.
+type Turn<'a> = (u64, &'a [Member]);
+
+/// A batch of changes, or `None` at the end of a turn.
+type Message = Result<Option<Vec<Change>>, Problem>;
+
+pub(super) fn open(archive: &Archive, rate: Option<Frequency>) -> Result<Header, Problem> {
+    let version = archive.text("version")?;
+    if !["1", "2"].contains(&version.trim()) {
+        let found = format!("it is a sigrok file of version `{}`", quoted(version));
+        return Err(Problem::Unusable { found, cure: "only versions 1 and 2 are read, so export it as VCD" });
+    }
+    let settings = Settings::of(&archive.text("metadata")?, "[device 1]");
+    let probes = settings.probes();
+    let Some(name) = settings.get("capturefile") else {
+        return Err(Problem::Unusable { found: "it has no logic channel".into(), cure: "capture with digital channels" });
+    };
+    let unit_size = settings.number("unitsize")?;
+    if unit_size > 8 {
+        return Err(Problem::PastLimit { what: "the number of channels", limit: "64" });
+    } else if unit_size == 0 || probes.keys().any(|&number| number == 0 || number > 8 * unit_size as usize) {
+        return Err(Problem::damaged("its probes do not fit its `unitsize`"));
+    }
+    let members = archive.member(name).map_or_else(|| archive.numbered(&format!("{name}-"), 1), |whole| Ok(vec![whole]))?;
+    let (rate, bytes) = (settings.rate(rate)?, members.iter().map(|member| member.size).sum::<u64>());
+    if bytes % unit_size != 0 {
+        return Err(Problem::damaged("its samples end in the middle of one"));
+    }
+    check_length(bytes, bytes / unit_size, rate)?;
+    let bits = probes.keys().map(|number| number - 1).collect();
+    let body = Box::new(Session { members, unit_size, bits, rate, samples: bytes / unit_size });
+    Ok(Header { format: Format::Sigrok, channels: probes.into_values().collect(), period: rate.period(), body })
+}
+
+impl Session {
+    fn turns(&self) -> Vec<Turn<'_>> {
+        let (mut turns, mut first, mut start, mut bytes) = (Vec::new(), 0, 0, 0);
+        for (index, member) in self.members.iter().enumerate() {
+            bytes += member.size;
+            if bytes % self.unit_size == 0 && bytes - start >= SMALLEST_TURN || index + 1 == self.members.len() {
+                turns.push((start / self.unit_size, &self.members[first..=index]));
+                (first, start) = (index + 1, bytes);
+            }
+        }
+        turns
+    }
+}
+
+impl Body for Session {
+    fn read(&self, channels: &[(usize, Signal)], out: &mut Emitter<'_>) -> Result<Time, Located> {
+        let bits: Vec<_> = channels.iter().map(|&(channel, signal)| (self.bits[channel], signal)).collect();
+        let scanner = SampleScanner::new(self.unit_size as usize, &bits, self.rate).map_err(|error| Problem::damaged(error.to_string()))?;
+        let turns = self.turns();
+        let threads = thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS).min(turns.len());
+        thread::scope(|scope| {
+            let start = |first: usize| {
+                let (sender, receiver) = sync_channel(BATCHES_AHEAD);
+                let (own, scanner) = (turns.iter().skip(first).step_by(threads), scanner.clone());
+                thread::Builder::new().spawn_scoped(scope, move || work(own, scanner, &sender)).map(|_| receiver)
+            };
+            let receivers = (0..threads).map(start).collect::<Result<Vec<_>, _>>()?;
+            for receiver in receivers.iter().cycle().take(turns.len()) {
+                while let Some(changes) = receiver.recv().ok().filter(|_| out.is_open()).transpose()?.flatten() {
+                    out.extend(&changes);
+                }
+                if !out.is_open() {
+                    break;
+                }
+            }
+            Ok(SampleClock::new(self.rate).time(self.samples))
+        })
+    }
+}
+
+/// Scans its turns, until the file fails or nobody listens.
+fn work<'a>(turns: impl Iterator<Item = &'a Turn<'a>>, mut scanner: SampleScanner, sender: &SyncSender<Message>) -> Option<()> {
+    let mut buffer = vec![0; INFLATED];
+    let new_batch = || Vec::with_capacity(BATCH + SCANNED);
+    for &(first_sample, members) in turns {
+        scanner.restart_at(first_sample);
+        let (mut members, mut batch) = (Members::new(members), new_batch());
+        loop {
+            let length = match members.fill(&mut buffer) {
+                Ok(0) => break,
+                Ok(length) => length,
+                Err(problem) => return sender.send(Err(problem)).ok(),
+            };
+            for piece in buffer[..length].chunks(SCANNED) {
+                scanner.scan(piece, &mut batch);
+                if batch.len() >= BATCH {
+                    sender.send(Ok(Some(std::mem::replace(&mut batch, new_batch())))).ok()?;
+                }
+            }
+        }
+        sender.send(Ok(Some(batch))).and_then(|()| sender.send(Ok(None))).ok()?;
+    }
+    Some(())
+}

@@ -1,0 +1,51 @@
+//! The folder that `check --out` writes.
+
+use std::fs;
+use std::path::Path;
+
+use lcdconform_emulator::snapshot;
+
+use super::Judged;
+use super::record::{CheckRecord, SavedFrame};
+use crate::status::Failure;
+
+/// Writes the frames, and then the record, which it completes with them.
+pub fn write(folder: &Path, judged: &Judged, record: &mut CheckRecord) -> Result<(), Failure> {
+    let frames = folder.join("frames");
+    fs::create_dir_all(&frames).map_err(|error| Failure::writing(&frames, error))?;
+    remove_old_frames(&frames).map_err(|error| Failure::writing(&frames, error))?;
+    let save = |name: &str, bytes: &[u8]| {
+        let path = folder.join(name);
+        fs::write(&path, bytes).map_err(|error| Failure::writing(&path, error))
+    };
+    let mut distinct = 0;
+    for shown in &judged.report.frames {
+        // A frame that comes back, as a blinking word does, is saved once.
+        let png = match record.frames.iter().find(|saved| saved.shown.frame == shown.frame) {
+            Some(saved) => saved.png.clone(),
+            None => {
+                distinct += 1;
+                let name = format!("frames/frame-{distinct:03}");
+                save(&format!("{name}.txt"), snapshot::write(&shown.frame, judged.module.font).as_bytes())?;
+                save(&format!("{name}.png"), &shown.frame.png(&judged.module.glass).map_err(Failure::input)?)?;
+                format!("{name}.png")
+            }
+        };
+        record.frames.push(SavedFrame { shown: shown.clone(), png });
+    }
+    record.module_file = Some(judged.module.file_text.clone());
+    save("record.json", &serde_json::to_vec_pretty(record).map_err(Failure::input)?)
+}
+
+/// Frames of an earlier, longer capture would pass for this one's. Files of any other name are the user's.
+fn remove_old_frames(frames: &Path) -> std::io::Result<()> {
+    for entry in frames.read_dir()? {
+        let path = entry?.path();
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let number = name.strip_prefix("frame-").and_then(|rest| rest.strip_suffix(".png").or(rest.strip_suffix(".txt")));
+        if number.is_some_and(|number| number.len() == 3 && number.parse::<u16>().is_ok()) {
+            fs::remove_file(&path)?;
+        }
+    }
+    Ok(())
+}

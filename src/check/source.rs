@@ -1,0 +1,146 @@
+//! Opening a capture and judging it, for every command that takes one.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use lcdconform_base::{Frequency, Time};
+use lcdconform_captures::{Assignments, Capture, Change, ChannelMap, PinMap, Wanted};
+use lcdconform_emulator::monitor::{Monitor, Options, Report};
+use lcdconform_modules::{Bus, Geometry, Module};
+
+use crate::status::Failure;
+
+/// What the analyzer was connected to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Wiring {
+    /// RS, E and four or eight data lines, with or without R/W
+    Parallel,
+    /// SCL and SDA of a module that speaks I2C itself
+    I2c,
+    /// SCLK, SID, CS and RS
+    Spi,
+    /// SCL and SDA of a PCF8574 backpack on a parallel module
+    Pcf8574,
+}
+
+/// How to read a capture.
+#[derive(Debug, Clone, Default, clap::Args)]
+#[command(next_help_heading = "Capture")]
+pub struct CaptureOptions {
+    /// The bus that was recorded [default: the module's own]
+    #[arg(long, value_enum, ignore_case = true)]
+    pub bus: Option<Wiring>,
+    /// The channel of each signal whose name is not a usual one, as in rs=D0,e=D1,d4=D2
+    ///
+    /// The signals are rs, rw, e, d0 to d7, scl, sda, sclk, sid, cs and vdd. An empty channel, as in `rw=`, leaves one out.
+    #[arg(long, value_name = "SIGNAL=CHANNEL,...")]
+    pub map: Option<Assignments>,
+    /// The analyzer's sample rate, as in 24MHz, where the file has none or a wrong one
+    #[arg(long, value_name = "RATE", value_parser = parse_rate)]
+    pub sample_rate: Option<Frequency>,
+    /// The glass, from 8x1 to 40x2 or 20x4, or 16x1-split [default: the module's own]
+    #[arg(long, value_name = "COLUMNSxROWS")]
+    pub geometry: Option<Geometry>,
+    /// The module's 7-bit I2C address, as in 0x3C [default: the one in use]
+    #[arg(long, value_parser = parse_address)]
+    pub address: Option<u8>,
+    /// The backpack's wiring: ywrobot, mjkdz, lcdxio, or pins as in rs=0,rw=1,e=2,d4=4,d5=5,d6=6,d7=7 [default: the one that fits]
+    #[arg(long, value_name = "MAP")]
+    pub pin_map: Option<PinMap>,
+}
+
+fn parse_rate(text: &str) -> Result<Frequency, lcdconform_base::QuantityError> {
+    format!("{text}Hz").parse().or_else(|_| text.parse())
+}
+
+fn parse_address(text: &str) -> Result<u8, &'static str> {
+    let address = text.to_lowercase().strip_prefix("0x").and_then(|digits| u8::from_str_radix(digits, 16).ok());
+    address.filter(|&address| address < 0x80).ok_or("write the seven address bits in hex, as in 0x3C, without the R/W bit")
+}
+
+/// An open capture with its channels mapped.
+pub struct Source {
+    pub capture: Capture,
+    pub map: ChannelMap,
+}
+
+/// What came of judging a capture.
+pub struct Judged {
+    /// The module, with the glass that the options give it.
+    pub module: Module,
+    pub source: Source,
+    /// From the first sample to the last.
+    pub duration: Time,
+    pub report: Report,
+}
+
+impl Source {
+    /// Streams the changes to `sink`, and returns how long the capture lasts.
+    pub fn read(&self, mut sink: impl FnMut(&[Change]) -> ControlFlow<()>) -> Result<Time, Failure> {
+        let mut start = None;
+        let end = self.capture.read(&self.map, |changes| {
+            start = start.or(changes.first().map(|first| first.time));
+            sink(changes)
+        });
+        Ok(end.map_err(Failure::input)? - start.unwrap_or_default())
+    }
+}
+
+impl CaptureOptions {
+    /// Opens a capture of these signals.
+    pub fn open(&self, path: &Path, wanted: Wanted) -> Result<Source, Failure> {
+        let capture = Capture::open(path, self.sample_rate).map_err(Failure::input)?;
+        let map = ChannelMap::resolve(capture.channels(), wanted, &self.map.clone().unwrap_or_default())
+            .map_err(|error| Failure::input(format!("{}: {error}", path.display())))?;
+        Ok(Source { capture, map })
+    }
+
+    /// Judges the capture at `path` as traffic to `module`.
+    pub fn judge(&self, path: &Path, module: &Module) -> Result<Judged, Failure> {
+        self.follow(path, module, false, |_| ControlFlow::Continue(()))
+    }
+
+    /// The same, with a look at the monitor after each batch and at the end.
+    pub fn follow(
+        &self,
+        path: &Path,
+        module: &Module,
+        keep_steps: bool,
+        mut look: impl FnMut(&mut Monitor<'_>) -> ControlFlow<()>,
+    ) -> Result<Judged, Failure> {
+        let mut module = module.clone();
+        module.geometry = self.geometry.unwrap_or(module.geometry);
+        let (wanted, backpack) = self.wiring(&module)?;
+        let source = self.open(path, wanted)?;
+        let options = Options { i2c_address: self.address, backpack, pin_map: self.pin_map, keep_steps, ..Options::default() };
+        let mut monitor = Monitor::new(&module, source.map.signals(), source.capture.period(), &options);
+        let duration = source.read(|changes| {
+            monitor.feed(changes);
+            look(&mut monitor)
+        })?;
+        let report = monitor.finish();
+        let _ = look(&mut monitor);
+        drop(monitor);
+        Ok(Judged { module, source, duration, report })
+    }
+
+    /// The signals to look for, and whether there is a backpack.
+    fn wiring(&self, module: &Module) -> Result<(Wanted, bool), Failure> {
+        let (wanted, backpack) = match (module.bus, self.bus) {
+            (Bus::Parallel, None | Some(Wiring::Parallel)) => (Wanted::PARALLEL, false),
+            (Bus::Parallel, Some(Wiring::Pcf8574)) => (Wanted::I2C, true),
+            (Bus::I2c, None | Some(Wiring::I2c)) => (Wanted::I2C, false),
+            (Bus::Spi, None | Some(Wiring::Spi)) => (Wanted::SPI_MODULE, false),
+            (bus, _) => {
+                let backpack = if bus == Bus::Parallel { ", or give `--bus pcf8574` for an I2C backpack" } else { "" };
+                return Err(Failure::input(format!("the bus of {} is {bus}: leave out --bus{backpack}", module.id)));
+            }
+        };
+        if self.pin_map.is_some() && !backpack {
+            return Err(Failure::input("--pin-map describes a backpack: add `--bus pcf8574`"));
+        } else if self.address.is_some() && wanted != Wanted::I2C {
+            return Err(Failure::input("--address needs an I2C module, or `--bus pcf8574`"));
+        }
+        Ok((wanted, backpack))
+    }
+}
