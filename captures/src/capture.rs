@@ -85,7 +85,11 @@ impl Capture {
     ///
     /// # Panics
     /// If `map` was resolved for another capture's channels.
-    pub fn read(&self, map: &ChannelMap, mut sink: impl FnMut(&[Change]) -> ControlFlow<()>) -> Result<Time, CaptureError> {
+    pub fn read(
+        &self,
+        map: &ChannelMap,
+        mut sink: impl FnMut(&[Change]) -> ControlFlow<()>,
+    ) -> Result<Time, CaptureError> {
         let mut emitter = Emitter::new(&mut sink);
         let end = self.header.body.read(map.pairs(), &mut emitter).and_then(|end| Ok(emitter.finish(end)?));
         end.map_err(|Located { line, problem }| CaptureError { file: self.file.clone(), line, problem })

@@ -19,7 +19,8 @@ pub struct Wanted {
 
 impl Wanted {
     /// A parallel module, with four data lines or more.
-    pub const PARALLEL: Self = Self { required: &[Rs, E, D4, D5, D6, D7], optional: &[Rw, D0, D1, D2, D3, Vdd] };
+    pub const PARALLEL: Self =
+        Self { required: &[Rs, E, D4, D5, D6, D7], optional: &[Rw, D0, D1, D2, D3, Vdd] };
     /// Anything on I2C.
     pub const I2C: Self = Self { required: &[Scl, Sda], optional: &[Vdd] };
     /// A module on SPI.
@@ -39,7 +40,9 @@ impl Wanted {
 pub enum MapError {
     #[error("`{0}` is not of the form SIGNAL=CHANNEL, as in `rs=D0,e=D1`")]
     Syntax(String),
-    #[error("no signal is called `{name}`.{hint} The signals are rs, rw, e, d0 to d7, scl, sda, sclk, sid, cs and vdd")]
+    #[error(
+        "no signal is called `{name}`.{hint} The signals are rs, rw, e, d0 to d7, scl, sda, sclk, sid, cs and vdd"
+    )]
     UnknownSignal { name: String, hint: String },
     #[error("`{0}` is mapped twice")]
     SignalTwice(Signal),
@@ -65,7 +68,8 @@ impl FromStr for Assignments {
         for pair in text.split(',').filter(|pair| !pair.trim().is_empty()) {
             let (name, channel) = pair.split_once('=').ok_or_else(|| MapError::Syntax(pair.to_owned()))?;
             let key = key(name);
-            let signal = Signal::ALL.into_iter().find(|&signal| rank(signal, &key) == Some(0)).ok_or_else(|| {
+            let usual = || Signal::ALL.into_iter().find(|&signal| rank(signal, &key) == Some(0));
+            let signal = Signal::from_name(&key).or_else(usual).ok_or_else(|| {
                 let hint = did_you_mean(name, Signal::ALL.map(Signal::name));
                 MapError::UnknownSignal { name: name.to_owned(), hint }
             })?;
@@ -90,11 +94,22 @@ impl ChannelMap {
         let keys: Vec<String> = channels.iter().map(|name| key(name)).collect();
         let mut map = Self::given(channels, wanted, given)?;
         // Where `D2` is given for E, the D names are the analyzer's inputs and say nothing about the module.
-        let numbered_inputs = map.pairs.iter().any(|&(channel, signal)| data_bit(&keys[channel]).is_some_and(|bit| bit != signal as u8));
+        let numbered_inputs = map
+            .pairs
+            .iter()
+            .any(|&(channel, signal)| data_bit(&keys[channel]).is_some_and(|bit| bit != signal as u8));
         let mut ambiguous = Vec::new();
         for signal in wanted.all().filter(|&signal| given.0.iter().all(|&(named, _)| named != signal)) {
-            let ranked: Vec<(u8, usize)> = map.free(channels).filter_map(|channel| Some((rank(signal, &keys[channel])?, channel))).collect();
-            let best: Vec<usize> = ranked.iter().filter(|(rank, _)| ranked.iter().all(|(other, _)| rank <= other)).map(|&(_, channel)| channel).take(4).collect();
+            let ranked: Vec<(u8, usize)> = map
+                .free(channels)
+                .filter_map(|channel| Some((rank(signal, &keys[channel])?, channel)))
+                .collect();
+            let best: Vec<usize> = ranked
+                .iter()
+                .filter(|(rank, _)| ranked.iter().all(|(other, _)| rank <= other))
+                .map(|&(_, channel)| channel)
+                .take(4)
+                .collect();
             match best[..] {
                 _ if numbered_inputs && signal < D4 => {}
                 [] => {}
@@ -102,18 +117,31 @@ impl ChannelMap {
                 _ => ambiguous.push((signal, best)),
             }
         }
-        let settled = |signal: Signal| map.signals().has(signal) || ambiguous.iter().any(|&(other, _)| other == signal);
-        let missing: Vec<Signal> = wanted.required.iter().copied().filter(|&signal| !settled(signal)).collect();
+        let settled =
+            |signal: Signal| map.signals().has(signal) || ambiguous.iter().any(|&(other, _)| other == signal);
+        let missing: Vec<Signal> =
+            wanted.required.iter().copied().filter(|&signal| !settled(signal)).collect();
         if missing.is_empty() && ambiguous.is_empty() {
             return Ok(map);
         }
         let doubts = ambiguous.iter().map(|(signal, best)| {
-            format!("{signal} could be {}", best.iter().map(|&channel| format!("`{}`", channels[channel])).collect::<Vec<_>>().join(" or "))
+            format!(
+                "{signal} could be {}",
+                best.iter()
+                    .map(|&channel| format!("`{}`", channels[channel]))
+                    .collect::<Vec<_>>()
+                    .join(" or ")
+            )
         });
-        let absent = (!missing.is_empty()).then(|| format!("no channel is named for {}", names(missing.iter().copied())));
+        let absent = (!missing.is_empty())
+            .then(|| format!("no channel is named for {}", names(missing.iter().copied())));
         let what = absent.into_iter().chain(doubts).collect::<Vec<_>>().join("; ");
         map.pairs.extend(ambiguous.iter().map(|(signal, best)| (best[0], *signal)));
-        Err(MapError::Unresolved { what, channels: listing(channels), advice: map.advice(channels, &keys, wanted) })
+        Err(MapError::Unresolved {
+            what,
+            channels: listing(channels),
+            advice: map.advice(channels, &keys, wanted),
+        })
     }
 
     fn given(channels: &[String], wanted: Wanted, given: &Assignments) -> Result<Self, MapError> {
@@ -126,7 +154,8 @@ impl ChannelMap {
                 let mut found = channels.iter().enumerate().filter(|(_, channel)| matches(channel));
                 found.next().filter(|_| found.next().is_none()).map(|(index, _)| index)
             };
-            let channel = only(&|channel| channel == name).or_else(|| only(&|channel| letters(channel) == letters(name)));
+            let channel = only(&|channel| channel == name)
+                .or_else(|| only(&|channel| letters(channel) == letters(name)));
             let channel = channel.ok_or_else(|| MapError::UnknownChannel {
                 name: name.clone(),
                 hint: did_you_mean(name, channels.iter().take(1000).map(String::as_str)),
@@ -146,30 +175,45 @@ impl ChannelMap {
 
     /// Completes the map as well as names allow, and words it as an option to copy.
     fn advice(mut self, channels: &[String], keys: &[String], wanted: Wanted) -> String {
+        let backpack = wanted == Wanted::PARALLEL && keys.iter().any(|key| rank(Sda, key) == Some(0));
         let has = |map: &Self, lines: &[Signal]| lines.iter().any(|&line| map.signals().has(line));
         if !has(&self, &[Rs, E]) {
             self.pairs.retain(|&(_, signal)| signal > D7);
         } else if !has(&self, &[D4, D5, D6, D7]) {
             // Four lines numbered from 0 are a 4-bit bus.
-            self.pairs.iter_mut().filter(|(_, signal)| *signal < D4).for_each(|(_, signal)| *signal = Signal::ALL[*signal as usize + 4]);
+            self.pairs
+                .iter_mut()
+                .filter(|(_, signal)| *signal < D4)
+                .for_each(|(_, signal)| *signal = Signal::ALL[*signal as usize + 4]);
         }
         for by_name in [true, false] {
             for &signal in wanted.required {
-                let resembles = |&channel: &usize| !by_name || signal != E && keys[channel].contains(signal.name());
+                let resembles =
+                    |&channel: &usize| !by_name || signal != E && keys[channel].contains(signal.name());
                 let channel = self.free(channels).find(resembles).filter(|_| !self.signals().has(signal));
                 self.pairs.extend(channel.map(|channel| (channel, signal)));
             }
         }
         if !wanted.required.iter().all(|&signal| self.signals().has(signal)) {
-            let i2c = wanted == Wanted::PARALLEL && keys.iter().any(|key| rank(Sda, key) == Some(0));
-            let hint = if i2c { " For an I2C backpack, add `--bus pcf8574`." } else { "" };
-            return format!("This bus needs {}: check --module and --bus.{hint}", names(wanted.required.iter().copied()));
+            let hint = if backpack { " For an I2C backpack, add `--bus pcf8574`." } else { "" };
+            return format!(
+                "This bus needs {}: check --module and --bus.{hint}",
+                names(wanted.required.iter().copied())
+            );
         }
-        let pair = |signal| self.pairs.iter().find(|pair| pair.1 == signal).map(|&(channel, _)| format!("{signal}={}", channels[channel]));
+        let pair = |signal| {
+            self.pairs
+                .iter()
+                .find(|pair| pair.1 == signal)
+                .map(|&(channel, _)| format!("{signal}={}", channels[channel]))
+        };
         let list = wanted.all().filter_map(pair).collect::<Vec<_>>().join(",");
-        let backpack = wanted == Wanted::PARALLEL && keys.iter().any(|key| rank(Sda, key) == Some(0));
+
         let hint = if backpack { "For an I2C backpack, add `--bus pcf8574`. Otherwise, say" } else { "Say" };
-        format!("{hint} which is which, correcting this to match the wiring:\n  --map '{}'", list.replace('\'', r"'\''"))
+        format!(
+            "{hint} which is which, correcting this to match the wiring:\n  --map '{}'",
+            list.replace('\'', r"'\''")
+        )
     }
 
     /// Each mapped channel's place among the capture's channels, with its signal.
@@ -188,7 +232,11 @@ fn names(signals: impl Iterator<Item = Signal>) -> String {
 }
 
 fn listing(channels: &[String]) -> String {
-    let more = if channels.len() > LISTED { format!(" and {} more", channels.len() - LISTED) } else { String::new() };
+    let more = if channels.len() > LISTED {
+        format!(" and {} more", channels.len() - LISTED)
+    } else {
+        String::new()
+    };
     channels[..channels.len().min(LISTED)].join(", ") + &more
 }
 
@@ -199,7 +247,9 @@ fn letters(name: &str) -> String {
 /// A name without its scope, its punctuation, and the words that designs put around a pin's name.
 fn key(name: &str) -> String {
     let own = letters(name.rsplit('.').next().unwrap_or(name));
-    let stripped = ["hd44780", "lcd", "i2c", "iic", "spi", "pin"].iter().fold(&own[..], |key, word| key.strip_prefix(word).unwrap_or(key));
+    let stripped = ["hd44780", "lcd", "i2c", "iic", "spi", "pin"]
+        .iter()
+        .fold(&own[..], |key, word| key.strip_prefix(word).unwrap_or(key));
     ["pin", "lcd", "out"].iter().fold(stripped, |key, word| key.strip_suffix(word).unwrap_or(key)).to_owned()
 }
 

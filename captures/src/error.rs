@@ -41,10 +41,14 @@ pub enum Problem {
     )]
     UnknownFormat,
     /// It is a Logic 2 session.
-    #[error("a .sal file is private to Saleae Logic 2. Open it there, choose File > Export Raw Data, and export CSV or binary")]
+    #[error(
+        "a .sal file is private to Saleae Logic 2. Open it there, choose File > Export Raw Data, and export CSV or binary"
+    )]
     Logic2Session,
     /// It is a Logic 1 session.
-    #[error("a .logicdata file is private to Saleae Logic 1. Open it there, choose Options > Export Data, and export CSV or VCD")]
+    #[error(
+        "a .logicdata file is private to Saleae Logic 1. Open it there, choose Options > Export Data, and export CSV or VCD"
+    )]
     Logic1Session,
     /// It lists a protocol analyzer's results.
     #[error(

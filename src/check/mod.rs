@@ -42,7 +42,12 @@ pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
     let module = Module::find(&args.module).map_err(Failure::input)?;
     let expected = args.expect.as_deref().map(|path| expect::read(path, args.update)).transpose()?.flatten();
     let judged = args.options.judge(&args.capture, &module)?;
-    let snapshot = args.expect.as_deref().map(|path| expect::settle(path, expected, args.update, &judged)).transpose()?.flatten();
+    let snapshot = args
+        .expect
+        .as_deref()
+        .map(|path| expect::settle(path, expected, args.update, &judged))
+        .transpose()?
+        .flatten();
     let mut record = CheckRecord::new(&args.capture, &judged, snapshot, args.strict);
     if let Some(folder) = &args.out {
         out::write(folder, &judged, &mut record)?;

@@ -27,7 +27,10 @@ pub fn write(folder: &Path, judged: &Judged, record: &mut CheckRecord) -> Result
                 distinct += 1;
                 let name = format!("frames/frame-{distinct:03}");
                 save(&format!("{name}.txt"), snapshot::write(&shown.frame, judged.module.font).as_bytes())?;
-                save(&format!("{name}.png"), &shown.frame.png(&judged.module.glass).map_err(Failure::input)?)?;
+                save(
+                    &format!("{name}.png"),
+                    &shown.frame.png(&judged.module.glass).map_err(Failure::input)?,
+                )?;
                 format!("{name}.png")
             }
         };
@@ -42,7 +45,9 @@ fn remove_old_frames(frames: &Path) -> std::io::Result<()> {
     for entry in frames.read_dir()? {
         let path = entry?.path();
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let number = name.strip_prefix("frame-").and_then(|rest| rest.strip_suffix(".png").or(rest.strip_suffix(".txt")));
+        let number = name
+            .strip_prefix("frame-")
+            .and_then(|rest| rest.strip_suffix(".png").or(rest.strip_suffix(".txt")));
         if number.is_some_and(|number| number.len() == 3 && number.parse::<u16>().is_ok()) {
             fs::remove_file(&path)?;
         }

@@ -4,10 +4,10 @@
 
 use std::path::Path;
 
+use lcdconform_base::Time;
 use lcdconform_captures::rate_of;
 use lcdconform_emulator::Frame;
 use lcdconform_emulator::monitor::{Finding, Margin, Severity, TimedFrame, Traffic};
-use lcdconform_base::Time;
 use lcdconform_steps::Verdict;
 use serde::{Deserialize, Serialize};
 
@@ -94,23 +94,35 @@ impl CheckRecord {
     pub fn new(path: &Path, judged: &Judged, snapshot: Option<SnapshotCheck>, strict: bool) -> Self {
         let Judged { module, source, duration, report } = judged;
         let period = source.capture.period();
-        let channel = |&(channel, signal): &(usize, _)| (format!("{signal}"), source.capture.channels()[channel].clone());
+        let channel = |&(channel, signal): &(usize, _)| {
+            (format!("{signal}"), source.capture.channels()[channel].clone())
+        };
         let rules = |severity: Severity| {
-            let mut rules: Vec<&str> = report.findings.iter().filter(|finding| finding.severity == severity).map(|finding| finding.rule.name()).collect();
+            let mut rules: Vec<&str> = report
+                .findings
+                .iter()
+                .filter(|finding| finding.severity == severity)
+                .map(|finding| finding.rule.name())
+                .collect();
             rules.sort_unstable();
             rules.dedup();
             rules.join(", ")
         };
         let (verdict, reason) = match &report.silence {
-            _ if report.has(Severity::Error) => (Verdict::Fail, format!("the traffic breaks {}", rules(Severity::Error))),
+            _ if report.has(Severity::Error) => {
+                (Verdict::Fail, format!("the traffic breaks {}", rules(Severity::Error)))
+            }
             Some(silence) => (Verdict::Inconclusive, format!("nothing could be judged: {silence}")),
             None if snapshot.as_ref().is_some_and(|snapshot| !snapshot.matched) => {
                 (Verdict::Fail, "the final frame differs from the snapshot".to_owned())
             }
-            None if strict && report.has(Severity::Warning) => (Verdict::Fail, format!("--strict, and warnings on {}", rules(Severity::Warning))),
-            None if strict && report.has(Severity::Inconclusive) => {
-                (Verdict::Inconclusive, format!("--strict, and no decision on {}", rules(Severity::Inconclusive)))
+            None if strict && report.has(Severity::Warning) => {
+                (Verdict::Fail, format!("--strict, and warnings on {}", rules(Severity::Warning)))
             }
+            None if strict && report.has(Severity::Inconclusive) => (
+                Verdict::Inconclusive,
+                format!("--strict, and no decision on {}", rules(Severity::Inconclusive)),
+            ),
             None => (Verdict::Pass, String::new()),
         };
         Self {

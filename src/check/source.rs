@@ -54,8 +54,11 @@ fn parse_rate(text: &str) -> Result<Frequency, lcdconform_base::QuantityError> {
 }
 
 fn parse_address(text: &str) -> Result<u8, &'static str> {
-    let address = text.to_lowercase().strip_prefix("0x").and_then(|digits| u8::from_str_radix(digits, 16).ok());
-    address.filter(|&address| address < 0x80).ok_or("write the seven address bits in hex, as in 0x3C, without the R/W bit")
+    let address =
+        text.to_lowercase().strip_prefix("0x").and_then(|digits| u8::from_str_radix(digits, 16).ok());
+    address
+        .filter(|&address| address < 0x80)
+        .ok_or("write the seven address bits in hex, as in 0x3C, without the R/W bit")
 }
 
 /// An open capture with its channels mapped.
@@ -112,7 +115,13 @@ impl CaptureOptions {
         module.geometry = self.geometry.unwrap_or(module.geometry);
         let (wanted, backpack) = self.wiring(&module)?;
         let source = self.open(path, wanted)?;
-        let options = Options { i2c_address: self.address, backpack, pin_map: self.pin_map, keep_steps, ..Options::default() };
+        let options = Options {
+            i2c_address: self.address,
+            backpack,
+            pin_map: self.pin_map,
+            keep_steps,
+            ..Options::default()
+        };
         let mut monitor = Monitor::new(&module, source.map.signals(), source.capture.period(), &options);
         let duration = source.read(|changes| {
             monitor.feed(changes);
@@ -132,8 +141,12 @@ impl CaptureOptions {
             (Bus::I2c, None | Some(Wiring::I2c)) => (Wanted::I2C, false),
             (Bus::Spi, None | Some(Wiring::Spi)) => (Wanted::SPI_MODULE, false),
             (bus, _) => {
-                let backpack = if bus == Bus::Parallel { ", or give `--bus pcf8574` for an I2C backpack" } else { "" };
-                return Err(Failure::input(format!("the bus of {} is {bus}: leave out --bus{backpack}", module.id)));
+                let backpack =
+                    if bus == Bus::Parallel { ", or give `--bus pcf8574` for an I2C backpack" } else { "" };
+                return Err(Failure::input(format!(
+                    "the bus of {} is {bus}: leave out --bus{backpack}",
+                    module.id
+                )));
             }
         };
         if self.pin_map.is_some() && !backpack {

@@ -38,12 +38,18 @@ struct Polls {
 }
 
 /// Lists the traffic, and returns why there is none, if so.
-pub fn list(path: &Path, module: &Module, options: &CaptureOptions, console: &mut Console) -> Result<Option<String>, Failure> {
+pub fn list(
+    path: &Path,
+    module: &Module,
+    options: &CaptureOptions,
+    console: &mut Console,
+) -> Result<Option<String>, Failure> {
     let mut polls: Option<Polls> = None;
     let judged = options.follow(path, module, true, |monitor| {
         for step in monitor.take_steps() {
             if step.access.kind == AccessKind::Poll {
-                let (began, count) = polls.map_or((step.access.start, 1), |polls| (polls.began, polls.count + 1));
+                let (began, count) =
+                    polls.map_or((step.access.start, 1), |polls| (polls.began, polls.count + 1));
                 polls = Some(Polls { began, last: step, count });
             } else {
                 polls.take().inspect(|polls| polls.print(console));
@@ -91,7 +97,8 @@ fn words(&Step { access, ram, address, .. }: &Step, font: Font) -> String {
             format!("{verb} '{letter}' {toward} DDRAM {address:#04X}")
         }
         (None, Ram::Cgram) => {
-            let dots: String = (0..5).rev().map(|bit| if access.byte >> bit & 1 == 1 { '#' } else { '.' }).collect();
+            let dots: String =
+                (0..5).rev().map(|bit| if access.byte >> bit & 1 == 1 { '#' } else { '.' }).collect();
             format!("{verb} {dots} {toward} glyph {}, row {}", address / 8, address % 8)
         }
     }
@@ -100,7 +107,14 @@ fn words(&Step { access, ram, address, .. }: &Step, font: Font) -> String {
 fn print(time: Time, &Step { access, .. }: &Step, text: String, count: Option<u64>, console: &mut Console) {
     if console.is_json() {
         let (kind, known_bits) = (access.kind.to_string(), (access.known != 0xFF).then_some(access.known));
-        return console.json(&Line { time_ns: time.as_ns(), kind, byte: access.byte, text, known_bits, count });
+        return console.json(&Line {
+            time_ns: time.as_ns(),
+            kind,
+            byte: access.byte,
+            text,
+            known_bits,
+            count,
+        });
     }
     let digit = |shift: u8| match access.known >> shift & 0xF {
         0xF => format!("{:X}", access.byte >> shift & 0xF),

@@ -26,10 +26,16 @@ pub struct Args {
 
 pub fn run(Args { capture, module, options }: Args, console: &mut Console) -> Result<Status, Failure> {
     let silence = match (module, options.bus) {
-        (Some(name), _) => instructions::list(&capture, &Module::find(&name).map_err(Failure::input)?, &options, console)?,
+        (Some(name), _) => {
+            instructions::list(&capture, &Module::find(&name).map_err(Failure::input)?, &options, console)?
+        }
         (None, Some(Wiring::I2c)) => raw::i2c(&capture, &options, console)?,
         (None, Some(Wiring::Spi)) => raw::spi(&capture, &options, console)?,
-        (None, _) => return Err(Failure::input("this bus carries a display's instructions: add --module, as in `--module hd44780`")),
+        (None, _) => {
+            return Err(Failure::input(
+                "this bus carries a display's instructions: add --module, as in `--module hd44780`",
+            ));
+        }
     };
     silence.map_or(Ok(Status::Success), |why| Err(Failure::rig(format!("nothing to decode: {why}"))))
 }

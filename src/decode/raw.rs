@@ -35,18 +35,32 @@ impl Transfer {
         if console.is_json() {
             return console.json(self);
         }
-        let direction = if self.continued { "...  " } else if self.read { "read " } else { "write" };
+        let direction = if self.continued {
+            "...  "
+        } else if self.read {
+            "read "
+        } else {
+            "write"
+        };
         let mut line = format!("{}  {:#04X} {direction}", stamp(Time::from_ns(self.time_ns)), self.address);
         line.push_str(if self.acknowledged { "" } else { " NACK" });
         for (index, byte) in self.bytes.iter().enumerate() {
-            let _ = write!(line, " {byte:02X}{}", if self.nacks.binary_search(&index).is_ok() { " NACK" } else { "" });
+            let _ = write!(
+                line,
+                " {byte:02X}{}",
+                if self.nacks.binary_search(&index).is_ok() { " NACK" } else { "" }
+            );
         }
         console.line(line.trim_end());
     }
 }
 
 /// Gives each change, with the levels before it, to `step`.
-fn follow(source: &Source, console: &mut Console, mut step: impl FnMut(Time, Signals, Signals, &mut Console)) -> Result<Time, Failure> {
+fn follow(
+    source: &Source,
+    console: &mut Console,
+    mut step: impl FnMut(Time, Signals, Signals, &mut Console),
+) -> Result<Time, Failure> {
     let mut levels = None;
     source.read(|changes| {
         for change in changes {
@@ -60,29 +74,44 @@ fn follow(source: &Source, console: &mut Console, mut step: impl FnMut(Time, Sig
 
 /// Lists the transfers, and returns why there are none, if so.
 pub fn i2c(path: &Path, options: &CaptureOptions, console: &mut Console) -> Result<Option<String>, Failure> {
-    let (mut decoder, mut started, mut open, mut any) = (I2cDecoder::default(), Time::ZERO, None::<Transfer>, false);
-    follow(&options.open(path, Wanted::I2C)?, console, |time, before, after, console| match decoder.step(before, after) {
-        Some(I2cEvent::Address { address, read, acknowledged }) if options.address.is_none_or(|only| only == address) => {
-            let (time_ns, bytes, nacks) = (started.as_ns(), Vec::new(), Vec::new());
-            (open, any) = (Some(Transfer { time_ns, address, read, bytes, acknowledged, nacks, continued: false }), true);
-        }
-        Some(I2cEvent::Data { byte, acknowledged }) => {
-            let Some(transfer) = &mut open else { return };
-            if transfer.bytes.len() == MOST_BYTES_IN_A_LINE {
-                transfer.print(console);
-                *transfer = Transfer { time_ns: time.as_ns(), bytes: Vec::new(), nacks: Vec::new(), continued: true, ..*transfer };
+    let (mut decoder, mut started, mut open, mut any) =
+        (I2cDecoder::default(), Time::ZERO, None::<Transfer>, false);
+    follow(&options.open(path, Wanted::I2C)?, console, |time, before, after, console| {
+        match decoder.step(before, after) {
+            Some(I2cEvent::Address { address, read, acknowledged })
+                if options.address.is_none_or(|only| only == address) =>
+            {
+                let (time_ns, bytes, nacks) = (started.as_ns(), Vec::new(), Vec::new());
+                (open, any) = (
+                    Some(Transfer { time_ns, address, read, bytes, acknowledged, nacks, continued: false }),
+                    true,
+                );
             }
-            transfer.nacks.extend((!acknowledged).then_some(transfer.bytes.len()));
-            transfer.bytes.push(byte);
+            Some(I2cEvent::Data { byte, acknowledged }) => {
+                let Some(transfer) = &mut open else { return };
+                if transfer.bytes.len() == MOST_BYTES_IN_A_LINE {
+                    transfer.print(console);
+                    *transfer = Transfer {
+                        time_ns: time.as_ns(),
+                        bytes: Vec::new(),
+                        nacks: Vec::new(),
+                        continued: true,
+                        ..*transfer
+                    };
+                }
+                transfer.nacks.extend((!acknowledged).then_some(transfer.bytes.len()));
+                transfer.bytes.push(byte);
+            }
+            Some(I2cEvent::Start { .. } | I2cEvent::Stop { .. }) => {
+                started = time;
+                open.take().inspect(|transfer| transfer.print(console));
+            }
+            Some(I2cEvent::Address { .. }) | None => {}
         }
-        Some(I2cEvent::Start { .. } | I2cEvent::Stop { .. }) => {
-            started = time;
-            open.take().inspect(|transfer| transfer.print(console));
-        }
-        Some(I2cEvent::Address { .. }) | None => {}
     })?;
     open.inspect(|transfer| transfer.print(console));
-    Ok((!any).then(|| "the capture holds no such I2C transfer; check that SCL and SDA are not swapped".to_owned()))
+    Ok((!any)
+        .then(|| "the capture holds no such I2C transfer; check that SCL and SDA are not swapped".to_owned()))
 }
 
 /// Lists the bytes, and returns why there are none, if so.
@@ -101,7 +130,11 @@ pub fn spi(path: &Path, options: &CaptureOptions, console: &mut Console) -> Resu
         let (byte, rs) = (sent.byte, has_rs.then_some(sent.rs));
         any = true;
         console.json(&Line { time_ns: time.as_ns(), byte, rs });
-        console.line(format_args!("{}  {byte:02X}{}", stamp(time), rs.map_or("", |high| if high { "  RS=1" } else { "  RS=0" })));
+        console.line(format_args!(
+            "{}  {byte:02X}{}",
+            stamp(time),
+            rs.map_or("", |high| if high { "  RS=1" } else { "  RS=0" })
+        ));
     })?;
     Ok((!any).then(|| "SCLK clocks no whole byte while CS is low; check which channels they are".to_owned()))
 }

@@ -53,10 +53,17 @@ impl Archive {
             let (name, size, packed_size) = (entry.name().to_owned(), entry.size(), entry.compressed_size());
             packed_total = packed_total.saturating_add(packed_size);
             if packed_total > length || size / BEST_RATIO > packed_size {
-                return Err(Problem::damaged(format!("`{}` declares a size that the file cannot hold", quoted(name))));
+                return Err(Problem::damaged(format!(
+                    "`{}` declares a size that the file cannot hold",
+                    quoted(name)
+                )));
             }
-            let (start, crc, method) = (entry.data_start().unwrap_or(length), entry.crc32(), entry.compression());
-            members.insert(name.clone(), Member { archive: archive.clone(), name, start, packed_size, size, crc, method });
+            let (start, crc, method) =
+                (entry.data_start().unwrap_or(length), entry.crc32(), entry.compression());
+            members.insert(
+                name.clone(),
+                Member { archive: archive.clone(), name, start, packed_size, size, crc, method },
+            );
         }
         Ok(Self { members })
     }
@@ -72,7 +79,8 @@ impl Archive {
     /// The members called `prefix` and a number, in numeric order. The numbers must run on from `first`.
     pub fn numbered(&self, prefix: &str, first: usize) -> Result<Vec<Member>, Problem> {
         let number = |name: &str| name.strip_prefix(prefix)?.parse::<usize>().ok();
-        let found: BTreeMap<usize, &Member> = self.members.iter().filter_map(|(name, member)| Some((number(name)?, member))).collect();
+        let found: BTreeMap<usize, &Member> =
+            self.members.iter().filter_map(|(name, member)| Some((number(name)?, member))).collect();
         if let Some((_, lost)) = found.keys().zip(first..).find(|&(&number, expected)| number != expected) {
             return Err(Problem::damaged(format!("its member `{}{lost}` is missing", quoted(prefix))));
         }
@@ -81,7 +89,8 @@ impl Archive {
 
     /// A small member as text.
     pub fn text(&self, name: &str) -> Result<String, Problem> {
-        let member = self.member(name).ok_or_else(|| Problem::damaged(format!("its member `{name}` is missing")))?;
+        let member =
+            self.member(name).ok_or_else(|| Problem::damaged(format!("its member `{name}` is missing")))?;
         if member.size > MOST_SETTINGS_BYTES {
             return Err(Problem::PastLimit { what: "the size of the metadata", limit: "1 MiB" });
         }
@@ -98,7 +107,11 @@ impl Settings {
     pub fn of(text: &str, section: &str) -> Self {
         let lines = text.lines().map(str::trim).skip_while(|line| *line != section).skip(1);
         let pairs = lines.take_while(|line| !line.starts_with('[')).filter_map(|line| line.split_once('='));
-        Self(pairs.map(|(key, value)| (key.trim().to_owned(), printable(value.replace(r"\s", " ").as_bytes()))).collect())
+        Self(
+            pairs
+                .map(|(key, value)| (key.trim().to_owned(), printable(value.replace(r"\s", " ").as_bytes())))
+                .collect(),
+        )
     }
 
     pub fn get(&self, key: &str) -> Option<&str> {
@@ -117,7 +130,10 @@ impl Settings {
 
     /// The named probes by their numbers, which may have gaps.
     pub fn probes(&self) -> BTreeMap<usize, String> {
-        self.0.iter().filter_map(|(key, name)| Some((key.strip_prefix("probe")?.parse().ok()?, name.clone()))).collect()
+        self.0
+            .iter()
+            .filter_map(|(key, name)| Some((key.strip_prefix("probe")?.parse().ok()?, name.clone())))
+            .collect()
     }
 }
 
@@ -125,7 +141,9 @@ impl Settings {
 pub(super) fn check_length(bytes: u64, samples: u64, rate: Frequency) -> Result<(), Problem> {
     match () {
         () if samples == 0 => Err(Problem::Empty),
-        () if bytes > MOST_SAMPLE_BYTES => Err(Problem::PastLimit { what: "the declared size", limit: "1 TiB" }),
+        () if bytes > MOST_SAMPLE_BYTES => {
+            Err(Problem::PastLimit { what: "the declared size", limit: "1 TiB" })
+        }
         () if SampleClock::new(rate).time(samples) > LONGEST => Err(TOO_LONG),
         () => Ok(()),
     }
@@ -151,8 +169,11 @@ impl<'a> Members<'a> {
                 self.open = Some((member, member.open()?, Crc::new(), 0));
                 continue;
             };
-            let damaged = |what: &str| Problem::damaged(format!("its member `{}` {what}", quoted(&member.name)));
-            let count = reader.read(&mut buffer[filled..]).map_err(|error| damaged(&format!("cannot be inflated ({error})")))?;
+            let damaged =
+                |what: &str| Problem::damaged(format!("its member `{}` {what}", quoted(&member.name)));
+            let count = reader
+                .read(&mut buffer[filled..])
+                .map_err(|error| damaged(&format!("cannot be inflated ({error})")))?;
             crc.update(&buffer[filled..filled + count]);
             (filled, *length) = (filled + count, *length + count as u64);
             if *length > member.size || count == 0 && *length < member.size {
@@ -174,8 +195,13 @@ impl Member {
         let packed: io::Take<File> = file.take(self.packed_size);
         match self.method {
             CompressionMethod::STORE => Ok(Box::new(packed)),
-            CompressionMethod::DEFLATE => Ok(Box::new(DeflateDecoder::new(BufReader::with_capacity(1 << 15, packed)))),
-            method => Err(Problem::Unusable { found: format!("it is packed with {method}"), cure: "zip it with deflate" }),
+            CompressionMethod::DEFLATE => {
+                Ok(Box::new(DeflateDecoder::new(BufReader::with_capacity(1 << 15, packed))))
+            }
+            method => Err(Problem::Unusable {
+                found: format!("it is packed with {method}"),
+                cure: "zip it with deflate",
+            }),
         }
     }
 }

@@ -20,12 +20,16 @@ struct Session {
 pub(super) fn open(archive: &Archive, rate: Option<Frequency>) -> Result<Header, Problem> {
     let settings = Settings::of(&archive.text("header")?, "[header]");
     if settings.get("device mode").is_some_and(|mode| mode != "0") {
-        return Err(Problem::Unusable { found: "it is an analog capture".into(), cure: "capture in logic analyzer mode" });
+        return Err(Problem::Unusable {
+            found: "it is an analog capture".into(),
+            cure: "capture in logic analyzer mode",
+        });
     } else if archive.has("data") {
         let cure = "open it in a current DSView and save it again, or export it as VCD";
         return Err(Problem::Unusable { found: "it is in DSView's first format".into(), cure });
     }
-    let (probes, samples, rate) = (settings.probes(), settings.number("total samples")?, settings.rate(rate)?);
+    let (probes, samples, rate) =
+        (settings.probes(), settings.number("total samples")?, settings.rate(rate)?);
     if probes.len() > 64 {
         return Err(Problem::PastLimit { what: "the number of channels", limit: "64" });
     }
@@ -34,18 +38,27 @@ pub(super) fn open(archive: &Archive, rate: Option<Frequency>) -> Result<Header,
         let blocks = archive.numbered(&format!("L-{number}/"), 0)?;
         // DSView stores whole words of 64 samples, and leaves out the last few.
         if blocks.iter().map(|block| block.size).sum::<u64>() < samples / 64 * 8 || blocks.is_empty() {
-            return Err(Problem::damaged(format!("probe {number} has fewer samples than the header declares")));
+            return Err(Problem::damaged(format!(
+                "probe {number} has fewer samples than the header declares"
+            )));
         }
         Ok(blocks)
     };
-    let body = Box::new(Session { blocks: probes.keys().map(blocks_of).collect::<Result<_, _>>()?, rate, samples });
-    Ok(Header { format: Format::DsView, channels: probes.into_values().collect(), period: rate.period(), body })
+    let body =
+        Box::new(Session { blocks: probes.keys().map(blocks_of).collect::<Result<_, _>>()?, rate, samples });
+    Ok(Header {
+        format: Format::DsView,
+        channels: probes.into_values().collect(),
+        period: rate.period(),
+        body,
+    })
 }
 
 impl Body for Session {
     fn read(&self, channels: &[(usize, Signal)], out: &mut Emitter<'_>) -> Result<Time, Located> {
         let clock = SampleClock::new(self.rate);
-        let mut readers: Vec<_> = channels.iter().map(|&(channel, _)| Members::new(&self.blocks[channel])).collect();
+        let mut readers: Vec<_> =
+            channels.iter().map(|&(channel, _)| Members::new(&self.blocks[channel])).collect();
         let mut pieces = vec![vec![0; PIECE]; channels.len()];
         let (mut words, mut first, mut end) = (vec![0_u64; channels.len()], 0, self.samples);
         // Reading on to the end of the blocks is what verifies their checksums.
@@ -65,7 +78,10 @@ impl Body for Session {
                 while moved != 0 && first + u64::from(moved.trailing_zeros()) < end {
                     let bit = moved.trailing_zeros();
                     let high = channels.iter().zip(&words).filter(|(_, word)| *word >> bit & 1 == 1);
-                    out.push(clock.time(first + u64::from(bit)), high.map(|(&(_, signal), _)| signal).collect::<Signals>());
+                    out.push(
+                        clock.time(first + u64::from(bit)),
+                        high.map(|(&(_, signal), _)| signal).collect::<Signals>(),
+                    );
                     moved &= moved - 1;
                 }
                 first += 64;

@@ -45,7 +45,11 @@ pub(crate) trait Body: Send + Sync {
 pub(crate) fn open(path: &Path, rate: Option<Frequency>) -> Result<Header, Located> {
     let mut header = by_content(path, rate)?;
     if header.channels.is_empty() {
-        return Err(Problem::Unusable { found: "it has no logic channel".into(), cure: "export the digital channels" }.into());
+        return Err(Problem::Unusable {
+            found: "it has no logic channel".into(),
+            cure: "export the digital channels",
+        }
+        .into());
     }
     name_apart(&mut header.channels);
     Ok(header)

@@ -53,7 +53,8 @@ pub(super) fn open_folder(folder: &Path) -> Result<Header, Problem> {
 impl Export {
     fn period(&self) -> Result<Time, Problem> {
         let mut stamps = Vec::new();
-        let mut channels = self.files.iter().map(|path| Channel::open(path)).collect::<Result<Vec<_>, _>>()?;
+        let mut channels =
+            self.files.iter().map(|path| Channel::open(path)).collect::<Result<Vec<_>, _>>()?;
         if let Some(rate) = channels[0].rate {
             return Ok(rate.period());
         }
@@ -67,7 +68,10 @@ impl Export {
 
 impl Body for Export {
     fn read(&self, mapped: &[(usize, Signal)], out: &mut Emitter<'_>) -> Result<Time, Located> {
-        let mut channels = mapped.iter().map(|&(channel, _)| Channel::open(&self.files[channel])).collect::<Result<Vec<_>, _>>()?;
+        let mut channels = mapped
+            .iter()
+            .map(|&(channel, _)| Channel::open(&self.files[channel]))
+            .collect::<Result<Vec<_>, _>>()?;
         merge(&mut channels, |time, channels| {
             let high = mapped.iter().zip(channels).filter(|(_, channel)| channel.level);
             out.push(time, high.map(|(&(_, signal), _)| signal).collect::<Signals>());
@@ -78,7 +82,10 @@ impl Body for Export {
 }
 
 /// Visits each instant at which any channel moves, in order.
-fn merge(channels: &mut [Channel], mut visit: impl FnMut(Time, &[Channel]) -> ControlFlow<()>) -> Result<(), Problem> {
+fn merge(
+    channels: &mut [Channel],
+    mut visit: impl FnMut(Time, &[Channel]) -> ControlFlow<()>,
+) -> Result<(), Problem> {
     while let Some(now) = channels.iter().filter_map(|channel| channel.next).map(|(time, _)| time).min() {
         for channel in channels.iter_mut() {
             while let Some((_, level)) = channel.next.filter(|&(time, _)| time == now) {
@@ -110,9 +117,19 @@ impl Channel {
     fn open(path: &Path) -> Result<Self, Problem> {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let file = BufReader::with_capacity(1 << 15, File::open(path)?);
-        let mut channel =
-            Self { name, file, is_chunked: false, chunks_left: 1, edges_left: 0, rate: None, end: Time::ZERO, level: false, next: None };
-        let (magic, version, kind) = (channel.bytes()?, i32::from_le_bytes(channel.bytes()?), i32::from_le_bytes(channel.bytes()?));
+        let mut channel = Self {
+            name,
+            file,
+            is_chunked: false,
+            chunks_left: 1,
+            edges_left: 0,
+            rate: None,
+            end: Time::ZERO,
+            level: false,
+            next: None,
+        };
+        let (magic, version, kind) =
+            (channel.bytes()?, i32::from_le_bytes(channel.bytes()?), i32::from_le_bytes(channel.bytes()?));
         if magic != *MAGIC || kind != 0 || !(0..=1).contains(&version) {
             let found = format!("{} is not a digital Saleae export of version 0 or 1", channel.name);
             return Err(Problem::Unusable { found, cure: "export the capture as CSV" });
@@ -128,7 +145,9 @@ impl Channel {
     fn bytes<const N: usize>(&mut self) -> Result<[u8; N], Problem> {
         let mut bytes = [0; N];
         self.file.read_exact(&mut bytes).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => Problem::damaged(format!("{} ends before the edges that it declares", self.name)),
+            io::ErrorKind::UnexpectedEof => {
+                Problem::damaged(format!("{} ends before the edges that it declares", self.name))
+            }
             _ => error.into(),
         })?;
         Ok(bytes)
@@ -163,7 +182,9 @@ impl Channel {
             None
         };
         match (std::mem::replace(&mut self.next, next), next) {
-            (Some((last, _)), Some((time, _))) if time < last => Err(Problem::TimeRunsBackwards(format!("{time} in {}", self.name))),
+            (Some((last, _)), Some((time, _))) if time < last => {
+                Err(Problem::TimeRunsBackwards(format!("{time} in {}", self.name)))
+            }
             _ => Ok(()),
         }
     }

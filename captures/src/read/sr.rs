@@ -49,7 +49,10 @@ pub(super) fn open(archive: &Archive, rate: Option<Frequency>) -> Result<Header,
     let settings = Settings::of(&archive.text("metadata")?, "[device 1]");
     let probes = settings.probes();
     let Some(name) = settings.get("capturefile") else {
-        return Err(Problem::Unusable { found: "it has no logic channel".into(), cure: "capture with digital channels" });
+        return Err(Problem::Unusable {
+            found: "it has no logic channel".into(),
+            cure: "capture with digital channels",
+        });
     };
     let unit_size = settings.number("unitsize")?;
     if unit_size > 8 {
@@ -57,7 +60,9 @@ pub(super) fn open(archive: &Archive, rate: Option<Frequency>) -> Result<Header,
     } else if unit_size == 0 || probes.keys().any(|&number| number == 0 || number > 8 * unit_size as usize) {
         return Err(Problem::damaged("its probes do not fit its `unitsize`"));
     }
-    let members = archive.member(name).map_or_else(|| archive.numbered(&format!("{name}-"), 1), |whole| Ok(vec![whole]))?;
+    let members = archive
+        .member(name)
+        .map_or_else(|| archive.numbered(&format!("{name}-"), 1), |whole| Ok(vec![whole]))?;
     let (rate, bytes) = (settings.rate(rate)?, members.iter().map(|member| member.size).sum::<u64>());
     if bytes % unit_size != 0 {
         return Err(Problem::damaged("its samples end in the middle of one"));
@@ -65,7 +70,12 @@ pub(super) fn open(archive: &Archive, rate: Option<Frequency>) -> Result<Header,
     check_length(bytes, bytes / unit_size, rate)?;
     let bits = probes.keys().map(|number| number - 1).collect();
     let body = Box::new(Session { members, unit_size, bits, rate, samples: bytes / unit_size });
-    Ok(Header { format: Format::Sigrok, channels: probes.into_values().collect(), period: rate.period(), body })
+    Ok(Header {
+        format: Format::Sigrok,
+        channels: probes.into_values().collect(),
+        period: rate.period(),
+        body,
+    })
 }
 
 impl Session {
@@ -73,7 +83,9 @@ impl Session {
         let (mut turns, mut first, mut start, mut bytes) = (Vec::new(), 0, 0, 0);
         for (index, member) in self.members.iter().enumerate() {
             bytes += member.size;
-            if bytes % self.unit_size == 0 && bytes - start >= SMALLEST_TURN || index + 1 == self.members.len() {
+            if bytes % self.unit_size == 0 && bytes - start >= SMALLEST_TURN
+                || index + 1 == self.members.len()
+            {
                 turns.push((start / self.unit_size, &self.members[first..=index]));
                 (first, start) = (index + 1, bytes);
             }
@@ -85,18 +97,24 @@ impl Session {
 impl Body for Session {
     fn read(&self, channels: &[(usize, Signal)], out: &mut Emitter<'_>) -> Result<Time, Located> {
         let bits: Vec<_> = channels.iter().map(|&(channel, signal)| (self.bits[channel], signal)).collect();
-        let scanner = SampleScanner::new(self.unit_size as usize, &bits, self.rate).map_err(|error| Problem::damaged(error.to_string()))?;
+        let scanner = SampleScanner::new(self.unit_size as usize, &bits, self.rate)
+            .map_err(|error| Problem::damaged(error.to_string()))?;
         let turns = self.turns();
-        let threads = thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS).min(turns.len());
+        let threads =
+            thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS).min(turns.len());
         thread::scope(|scope| {
             let start = |first: usize| {
                 let (sender, receiver) = sync_channel(BATCHES_AHEAD);
                 let (own, scanner) = (turns.iter().skip(first).step_by(threads), scanner.clone());
-                thread::Builder::new().spawn_scoped(scope, move || work(own, scanner, &sender)).map(|_| receiver)
+                thread::Builder::new()
+                    .spawn_scoped(scope, move || work(own, scanner, &sender))
+                    .map(|_| receiver)
             };
             let receivers = (0..threads).map(start).collect::<Result<Vec<_>, _>>()?;
             for receiver in receivers.iter().cycle().take(turns.len()) {
-                while let Some(changes) = receiver.recv().ok().filter(|_| out.is_open()).transpose()?.flatten() {
+                while let Some(changes) =
+                    receiver.recv().ok().filter(|_| out.is_open()).transpose()?.flatten()
+                {
                     out.extend(&changes);
                 }
                 if !out.is_open() {
@@ -109,7 +127,11 @@ impl Body for Session {
 }
 
 /// Scans its turns, until the file fails or nobody listens.
-fn work<'a>(turns: impl Iterator<Item = &'a Turn<'a>>, mut scanner: SampleScanner, sender: &SyncSender<Message>) -> Option<()> {
+fn work<'a>(
+    turns: impl Iterator<Item = &'a Turn<'a>>,
+    mut scanner: SampleScanner,
+    sender: &SyncSender<Message>,
+) -> Option<()> {
     let mut buffer = vec![0; INFLATED];
     let new_batch = || Vec::with_capacity(BATCH + SCANNED);
     for &(first_sample, members) in turns {

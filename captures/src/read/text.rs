@@ -28,7 +28,11 @@ pub(super) fn decoded(path: &Path) -> io::Result<Box<dyn Read>> {
         skip *= 2;
     }
     let bytes = Cursor::new(start.split_off(skip)).chain(file);
-    Ok(if encoding == UTF_8 { Box::new(bytes) } else { Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(bytes)) })
+    Ok(if encoding == UTF_8 {
+        Box::new(bytes)
+    } else {
+        Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(bytes))
+    })
 }
 
 pub(super) struct Text {
@@ -67,7 +71,11 @@ impl Text {
     }
 
     #[inline]
-    fn piece(&mut self, is_gap: impl Fn(u8) -> bool, find_gap: impl Fn(&[u8]) -> Option<usize>) -> Result<Option<&[u8]>, Located> {
+    fn piece(
+        &mut self,
+        is_gap: impl Fn(u8) -> bool,
+        find_gap: impl Fn(&[u8]) -> Option<usize>,
+    ) -> Result<Option<&[u8]>, Located> {
         loop {
             while self.start < self.end && is_gap(self.buffer[self.start]) {
                 let byte = self.buffer[self.start];
@@ -82,7 +90,10 @@ impl Text {
                     return Ok(Some(&self.buffer[self.start - length..self.start]));
                 }
                 None if rest.len() <= LONGEST_PIECE => self.refill()?,
-                _ => return Err(Problem::PastLimit { what: "the length of this line", limit: "64 KiB" }.at(self.line_number())),
+                _ => {
+                    return Err(Problem::PastLimit { what: "the length of this line", limit: "64 KiB" }
+                        .at(self.line_number()));
+                }
             }
         }
     }

@@ -38,7 +38,9 @@ impl<'a> Iterator for Cells<'a> {
         let end = rest.iter().position(is_end);
         self.rest = end.map(|end| &rest[end + 1..]);
         Some(match trim(&rest[..end.unwrap_or(rest.len())]) {
-            [b'"', inner @ .., b'"'] | [b'=', b'"', inner @ .., b'"'] | [b'\'', inner @ .., b'\''] => trim(inner),
+            [b'"', inner @ .., b'"'] | [b'=', b'"', inner @ .., b'"'] | [b'\'', inner @ .., b'\''] => {
+                trim(inner)
+            }
             cell => cell,
         })
     }
@@ -88,7 +90,8 @@ impl Decimal {
         for (index, &byte) in cell.iter().enumerate() {
             match byte {
                 b'0'..=b'9' if digits < 100_000_000_000_000_000 => {
-                    (digits, exponent, any) = (digits * 10 + i64::from(byte - b'0'), exponent - i32::from(in_fraction), true);
+                    (digits, exponent, any) =
+                        (digits * 10 + i64::from(byte - b'0'), exponent - i32::from(in_fraction), true);
                 }
                 b'0'..=b'9' => exponent += i32::from(!in_fraction),
                 b'.' | b',' if !in_fraction => in_fraction = true,

@@ -53,7 +53,8 @@ impl Rows {
 
     /// Whether a line has no content, or is a comment.
     fn is_blank(&self, line: &[u8]) -> bool {
-        let is_comment = matches!(line, [b'#', b' ', ..]) || matches!(line, [b';', ..]) && self.delimiter != b';';
+        let is_comment =
+            matches!(line, [b'#', b' ', ..]) || matches!(line, [b';', ..]) && self.delimiter != b';';
         is_comment || Cells::new(line, self.delimiter).all(<[u8]>::is_empty)
     }
 
@@ -62,7 +63,9 @@ impl Rows {
         let (mut text, mut cells) = (self.open()?, Vec::new());
         while let Some(line) = text.line()?.filter(|_| cells.len() < grid::STAMPS_TRIED) {
             let cell = Cells::new(line, self.delimiter).nth(column);
-            cells.extend(cell.filter(|cell| (1..64).contains(&cell.len()) && !self.is_blank(line)).map(<[u8]>::to_vec));
+            cells.extend(
+                cell.filter(|cell| (1..64).contains(&cell.len()) && !self.is_blank(line)).map(<[u8]>::to_vec),
+            );
         }
         Ok(cells)
     }
@@ -71,18 +74,26 @@ impl Rows {
 pub(super) fn open(path: &Path, given_rate: Option<Frequency>) -> Result<Header, Located> {
     let preamble = Preamble::read(&mut Text::open(path)?)?;
     let width = preamble.first_row.len();
-    let rows = Rows { path: path.to_owned(), lines_before: preamble.lines, delimiter: preamble.delimiter, width };
+    let rows =
+        Rows { path: path.to_owned(), lines_before: preamble.lines, delimiter: preamble.delimiter, width };
     let time_column = time_column(&preamble)?;
     let rate = given_rate.or(preamble.rate);
     let (timing, period) = match time_column {
-        None => rate.map(|rate| (Timing::Rows(SampleClock::new(rate)), rate.period())).ok_or(Problem::NoRate)?,
+        None => {
+            rate.map(|rate| (Timing::Rows(SampleClock::new(rate)), rate.period())).ok_or(Problem::NoRate)?
+        }
         Some((column, title)) => {
             let stamps = rows.head(column)?;
             let scale = scale(title, &stamps, &preamble, rate)?;
-            (Timing::Column(column, scale), rate.map_or(Time::ZERO, Frequency::period).max(resolution(scale, &stamps, rate.is_none())))
+            (
+                Timing::Column(column, scale),
+                rate.map_or(Time::ZERO, Frequency::period).max(resolution(scale, &stamps, rate.is_none())),
+            )
         }
     };
-    let is_channel = |&column: &usize| time_column.is_none_or(|(time, _)| time != column) && !preamble.first_row[column].is_empty();
+    let is_channel = |&column: &usize| {
+        time_column.is_none_or(|(time, _)| time != column) && !preamble.first_row[column].is_empty()
+    };
     let columns: Vec<usize> = (0..width).filter(is_channel).collect();
     let title = |index: usize, column: usize| match preamble.titles.get(column) {
         Some(title) if !title.eq_ignore_ascii_case("logic") => title.clone(),
@@ -93,7 +104,8 @@ pub(super) fn open(path: &Path, given_rate: Option<Frequency>) -> Result<Header,
 }
 
 fn time_column(preamble: &Preamble) -> Result<Option<(usize, Title)>, Problem> {
-    let titled = preamble.titles.iter().enumerate().filter_map(|(column, title)| Some((column, Title::of(title)?)));
+    let titled =
+        preamble.titles.iter().enumerate().filter_map(|(column, title)| Some((column, Title::of(title)?)));
     let (samples, times): (Vec<_>, Vec<_>) = titled.partition(|&(_, title)| title == Title::Samples);
     if times.len() > 1 {
         let cure = "export it with one time column and one column for each channel";
@@ -101,14 +113,24 @@ fn time_column(preamble: &Preamble) -> Result<Option<(usize, Title)>, Problem> {
     }
     // A first column with no known title is the time if it is no level, or if sigrok lists one channel fewer.
     let first = &preamble.first_row[0];
-    let is_extra = !preamble.listed_channels.is_empty() && preamble.listed_channels.len() + 1 == preamble.first_row.len();
-    let untitled = !first.is_empty() && (first.len() > 1 && level(first) != Some(true) && Decimal::parse(first).is_some() || level(first).is_none() || is_extra);
+    let is_extra = !preamble.listed_channels.is_empty()
+        && preamble.listed_channels.len() + 1 == preamble.first_row.len();
+    let untitled = !first.is_empty()
+        && (first.len() > 1 && level(first) != Some(true) && Decimal::parse(first).is_some()
+            || level(first).is_none()
+            || is_extra);
     let is_logic = preamble.titles.first().is_some_and(|title| title == "logic");
-    let by_title = preamble.titles.first().and_then(|title| Title::of(&format!("time {title}"))).unwrap_or(Title::Bare);
+    let by_title =
+        preamble.titles.first().and_then(|title| Title::of(&format!("time {title}"))).unwrap_or(Title::Bare);
     Ok(times.first().or(samples.first()).copied().or((untitled && !is_logic).then_some((0, by_title))))
 }
 
-fn scale(title: Title, stamps: &[Vec<u8>], preamble: &Preamble, rate: Option<Frequency>) -> Result<Scale, Problem> {
+fn scale(
+    title: Title,
+    stamps: &[Vec<u8>],
+    preamble: &Preamble,
+    rate: Option<Frequency>,
+) -> Result<Scale, Problem> {
     let first = stamps.first().map_or(&[][..], Vec::as_slice);
     let numbers = || stamps.iter().filter_map(|stamp| Decimal::parse(stamp));
     let are_whole = numbers().all(|number| number.exponent >= 0);
@@ -117,17 +139,28 @@ fn scale(title: Title, stamps: &[Vec<u8>], preamble: &Preamble, rate: Option<Fre
     }
     // sigrok counts in the largest unit that is no longer than a sample. Release 0.5 rounds the period down to whole
     // units before it adds them up, so that 24 MHz runs in steps of 41 ns: the sample numbers are what is true.
-    if let Some((declared, rate)) = preamble.rate.zip(rate).filter(|_| preamble.is_from_sigrok && are_whole && title != Title::Samples) {
-        let power = [12, 9, 6, 3].into_iter().find(|&power| 10_i64.pow(power) <= declared.period().as_ps()).unwrap_or(0);
+    if let Some((declared, rate)) =
+        preamble.rate.zip(rate).filter(|_| preamble.is_from_sigrok && are_whole && title != Title::Samples)
+    {
+        let power = [12, 9, 6, 3]
+            .into_iter()
+            .find(|&power| 10_i64.pow(power) <= declared.period().as_ps())
+            .unwrap_or(0);
         let step = i128::from(declared.period().as_ps() / 10_i64.pow(power)).max(1);
         let in_steps = numbers().all(|number| number.scaled(0).is_some_and(|units| units % step == 0));
         if title == Title::Bare || title == Title::Unit(power as i32) {
-            return Ok(if in_steps { Scale::Samples { clock: SampleClock::new(rate), step } } else { Scale::decimal(power as i32, first) });
+            return Ok(if in_steps {
+                Scale::Samples { clock: SampleClock::new(rate), step }
+            } else {
+                Scale::decimal(power as i32, first)
+            });
         }
     }
     match title {
         Title::Unit(power) => Ok(Scale::decimal(power, first)),
-        Title::Samples => Ok(Scale::Samples { clock: SampleClock::new(rate.ok_or(Problem::NoRate)?), step: 1 }),
+        Title::Samples => {
+            Ok(Scale::Samples { clock: SampleClock::new(rate.ok_or(Problem::NoRate)?), step: 1 })
+        }
         Title::Bare if !are_whole => Ok(Scale::decimal(12, first)),
         Title::Bare => Err(Problem::Unusable {
             found: "the time column has whole numbers and no unit".into(),
@@ -141,10 +174,16 @@ fn resolution(scale: Scale, stamps: &[Vec<u8>], by_grid: bool) -> Time {
     let times: Vec<Time> = stamps.iter().filter_map(|stamp| scale.time(stamp).ok()).collect();
     let grid = if by_grid { grid::period(&times) } else { Time::ZERO };
     // A spreadsheet's scientific format keeps a fixed number of digits, so late stamps are coarser than early ones.
-    let mantissa = |stamp: &Vec<u8>| stamp.iter().filter(|&&byte| byte != b'-').position(|byte| byte.eq_ignore_ascii_case(&b'e'));
-    let is_scientific = stamps.windows(2).all(|pair| mantissa(&pair[0]).is_some() && mantissa(&pair[0]) == mantissa(&pair[1]));
+    let mantissa = |stamp: &Vec<u8>| {
+        stamp.iter().filter(|&&byte| byte != b'-').position(|byte| byte.eq_ignore_ascii_case(&b'e'))
+    };
+    let is_scientific = stamps
+        .windows(2)
+        .all(|pair| mantissa(&pair[0]).is_some() && mantissa(&pair[0]) == mantissa(&pair[1]));
     let last_digit = match (scale, stamps.last().and_then(|last| Decimal::parse(last))) {
-        (Scale::Decimal { power, .. }, Some(last)) if is_scientific => 10_i64.pow((last.exponent + power).clamp(0, 18) as u32),
+        (Scale::Decimal { power, .. }, Some(last)) if is_scientific => {
+            10_i64.pow((last.exponent + power).clamp(0, 18) as u32)
+        }
         _ => 0,
     };
     grid.max(Time::from_ps(last_digit))
@@ -153,27 +192,47 @@ fn resolution(scale: Scale, stamps: &[Vec<u8>], by_grid: bool) -> Time {
 impl Table {
     /// The levels in a row, and its time cell. `signals` has an entry for each column.
     #[inline]
-    fn parse<'a>(&self, line: &'a [u8], signals: &[Signals], time_column: usize) -> Result<(Signals, &'a [u8]), Problem> {
-        let (mut cells, mut levels, mut stamp) = (Cells::new(line, self.rows.delimiter), Signals::NONE, &line[..0]);
+    fn parse<'a>(
+        &self,
+        line: &'a [u8],
+        signals: &[Signals],
+        time_column: usize,
+    ) -> Result<(Signals, &'a [u8]), Problem> {
+        let (mut cells, mut levels, mut stamp) =
+            (Cells::new(line, self.rows.delimiter), Signals::NONE, &line[..0]);
         for (column, &signal) in signals.iter().enumerate() {
             let Some(cell) = cells.next() else {
-                return Err(Problem::damaged(format!("this row has {column} cells, and the others {}", signals.len())));
+                return Err(Problem::damaged(format!(
+                    "this row has {column} cells, and the others {}",
+                    signals.len()
+                )));
             };
             if column == time_column {
                 stamp = cell;
             } else if !signal.is_empty() {
                 let found = || format!("`{}` in column {} is not a logic level", quoted(cell), column + 1);
-                let high = level(cell).ok_or_else(|| Problem::Unusable { found: found(), cure: "a channel holds only 0 and 1" })?;
+                let high = level(cell).ok_or_else(|| Problem::Unusable {
+                    found: found(),
+                    cure: "a channel holds only 0 and 1",
+                })?;
                 levels = levels | if high { signal } else { Signals::NONE };
             }
         }
         if cells.any(|cell| !cell.is_empty()) {
-            return Err(Problem::damaged(format!("this row has more than the {} cells of the others", signals.len())));
+            return Err(Problem::damaged(format!(
+                "this row has more than the {} cells of the others",
+                signals.len()
+            )));
         }
         Ok((levels, stamp))
     }
 
-    fn read_samples(&self, clock: SampleClock, signals: &[Signals], out: &mut Emitter<'_>) -> Result<Time, Located> {
+    fn read_samples(
+        &self,
+        clock: SampleClock,
+        signals: &[Signals],
+        out: &mut Emitter<'_>,
+    ) -> Result<Time, Located> {
         let (mut text, mut sample, mut last_line) = (self.rows.open()?, 0, Vec::new());
         while let Some(line) = text.line()?.filter(|_| out.is_open()) {
             if line != last_line {
@@ -189,7 +248,13 @@ impl Table {
         Ok(clock.time(sample))
     }
 
-    fn read_changes(&self, column: usize, scale: Scale, signals: &[Signals], out: &mut Emitter<'_>) -> Result<Time, Located> {
+    fn read_changes(
+        &self,
+        column: usize,
+        scale: Scale,
+        signals: &[Signals],
+        out: &mut Emitter<'_>,
+    ) -> Result<Time, Located> {
         let mut text = self.rows.open()?;
         // The row that waits for a later time, and the lines that have moved at its instant.
         let (mut held, mut moved): (Option<(Time, Signals)>, _) = (None, Signals::NONE);
@@ -203,8 +268,14 @@ impl Table {
                 } else if time < last_time {
                     return Err(Problem::TimeRunsBackwards(quoted(stamp)));
                 } else if !(moved & (levels ^ last_levels)).is_empty() {
-                    let found = format!("a whole pulse lies at the one time `{}`, so the times have lost digits", quoted(stamp));
-                    return Err(Problem::Unusable { found, cure: "use the analyzer's own export, or save with more decimals" });
+                    let found = format!(
+                        "a whole pulse lies at the one time `{}`, so the times have lost digits",
+                        quoted(stamp)
+                    );
+                    return Err(Problem::Unusable {
+                        found,
+                        cure: "use the analyzer's own export, or save with more decimals",
+                    });
                 }
                 moved = moved | levels ^ last_levels;
                 Ok(())
@@ -223,7 +294,9 @@ impl Table {
 impl Body for Table {
     fn read(&self, channels: &[(usize, Signal)], out: &mut Emitter<'_>) -> Result<Time, Located> {
         let mut signals = vec![Signals::NONE; self.rows.width];
-        channels.iter().for_each(|&(channel, signal)| signals[self.columns[channel]] = Signals::of(&[signal]));
+        channels
+            .iter()
+            .for_each(|&(channel, signal)| signals[self.columns[channel]] = Signals::of(&[signal]));
         match self.timing {
             Timing::Rows(clock) => self.read_samples(clock, &signals, out),
             Timing::Column(column, scale) => self.read_changes(column, scale, &signals, out),

@@ -22,7 +22,8 @@ impl Title {
     /// Nothing, unless it is the title of a time column.
     pub fn of(title: &str) -> Option<Self> {
         let lower = title.to_lowercase().replace(['µ', 'μ', char::REPLACEMENT_CHARACTER], "u");
-        let words: Vec<&str> = lower.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        let words: Vec<&str> =
+            lower.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
         let unit = |word: &&str| match *word {
             "s" | "sec" | "seconds" => Some(Self::Unit(12)),
             "ms" | "milliseconds" => Some(Self::Unit(9)),
@@ -68,7 +69,9 @@ impl Scale {
     #[inline]
     pub fn time(self, cell: &[u8]) -> Result<Time, Problem> {
         let ps = match self {
-            Self::Decimal { power, origin } => Decimal::parse(cell).and_then(|number| Some(number.scaled(power)? - origin)),
+            Self::Decimal { power, origin } => {
+                Decimal::parse(cell).and_then(|number| Some(number.scaled(power)? - origin))
+            }
             Self::Calendar { origin } => calendar(cell).map(|ps| ps - origin),
             Self::Samples { clock, step } => Decimal::parse(cell).and_then(|number| {
                 let sample = number.scaled(0)? / step;

@@ -91,16 +91,26 @@ impl Declarations {
 
     fn comment(&mut self, comment: &str) {
         self.is_exact |= comment == EXACT_TIMES;
-        let rate = comment.split_once("Acquisition with").and_then(|(_, rest)| parse_rate(rest.split_once(" at ")?.1));
+        let rate = comment
+            .split_once("Acquisition with")
+            .and_then(|(_, rest)| parse_rate(rest.split_once(" at ")?.1));
         self.rate = self.rate.or(rate);
     }
 
     fn timescale(&mut self, text: &str) -> Result<(), Problem> {
         let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(0));
-        let power = ["fs", "ps", "ns", "us", "ms", "s"].iter().position(|known| known.eq_ignore_ascii_case(&unit.replace('µ', "u")));
-        let tick = number.parse::<f64>().ok().zip(power).map(|(number, power)| (number * 1e3_f64.powi(power as i32)).round());
+        let power = ["fs", "ps", "ns", "us", "ms", "s"]
+            .iter()
+            .position(|known| known.eq_ignore_ascii_case(&unit.replace('µ', "u")));
+        let tick = number
+            .parse::<f64>()
+            .ok()
+            .zip(power)
+            .map(|(number, power)| (number * 1e3_f64.powi(power as i32)).round());
         let tick = tick.filter(|tick| (1.0..=1e18).contains(tick));
-        self.tick = Some(tick.ok_or_else(|| Problem::damaged(format!("`{}` is not a timescale", quoted(text))))? as u64);
+        self.tick =
+            Some(tick.ok_or_else(|| Problem::damaged(format!("`{}` is not a timescale", quoted(text))))?
+                as u64);
         Ok(())
     }
 
@@ -108,20 +118,26 @@ impl Declarations {
         let ([kind, width, code, name @ ..], true) = (words, words.len() > 3) else {
             return Err(Problem::damaged("a `$var` lacks its width, code or name"));
         };
-        let width: u32 = width.parse().map_err(|_| Problem::damaged(format!("`{}` is not a width", quoted(width))))?;
+        let width: u32 =
+            width.parse().map_err(|_| Problem::damaged(format!("`{}` is not a width", quoted(width))))?;
         self.codes.insert(code.as_bytes().to_vec());
         self.spend(code.len() + 32)?;
-        if width > WIDEST_VECTOR || ["real", "realtime", "string", "event", "parameter"].contains(&&kind[..]) {
+        if width > WIDEST_VECTOR || ["real", "realtime", "string", "event", "parameter"].contains(&&kind[..])
+        {
             return Ok(());
         }
         let name = name.join(" ").replace(" [", "[");
-        let range = name.strip_suffix(']').and_then(|name| name.rsplit_once('[')).and_then(|(base, range)| {
-            let (left, right) = range.split_once(':')?;
-            Some((base, left.trim().parse::<i32>().ok()?, right.trim().parse::<i32>().ok()?))
-        });
+        let range =
+            name.strip_suffix(']').and_then(|name| name.rsplit_once('[')).and_then(|(base, range)| {
+                let (left, right) = range.split_once(':')?;
+                Some((base, left.trim().parse::<i32>().ok()?, right.trim().parse::<i32>().ok()?))
+            });
         for bit in 0..width {
             let name = match range {
-                Some((base, left, right)) => format!("{base}[{}]", i64::from(right) + i64::from(bit) * if left < right { -1 } else { 1 }),
+                Some((base, left, right)) => format!(
+                    "{base}[{}]",
+                    i64::from(right) + i64::from(bit) * if left < right { -1 } else { 1 }
+                ),
                 None if width > 1 => format!("{name}[{bit}]"),
                 None => name.clone(),
             };
@@ -139,8 +155,12 @@ impl Declarations {
     fn spend(&mut self, bytes: usize) -> Result<(), Problem> {
         self.name_bytes += bytes;
         match () {
-            () if self.wires.len() >= MOST_CHANNELS => Err(Problem::PastLimit { what: "the number of channels", limit: "65536" }),
-            () if self.name_bytes > MOST_NAME_BYTES => Err(Problem::PastLimit { what: "the size of the names", limit: "4 MiB" }),
+            () if self.wires.len() >= MOST_CHANNELS => {
+                Err(Problem::PastLimit { what: "the number of channels", limit: "65536" })
+            }
+            () if self.name_bytes > MOST_NAME_BYTES => {
+                Err(Problem::PastLimit { what: "the size of the names", limit: "4 MiB" })
+            }
             () => Ok(()),
         }
     }
@@ -149,7 +169,9 @@ impl Declarations {
     pub fn channels(&self) -> Vec<String> {
         let mut uses = HashMap::<&str, u32>::new();
         self.names.iter().for_each(|(_, name)| *uses.entry(name).or_default() += 1);
-        let shown = |(scope, name): &(String, String)| if uses[&name[..]] > 1 { format!("{scope}.{name}") } else { name.clone() };
+        let shown = |(scope, name): &(String, String)| {
+            if uses[&name[..]] > 1 { format!("{scope}.{name}") } else { name.clone() }
+        };
         self.names.iter().map(shown).collect()
     }
 

@@ -27,13 +27,15 @@ struct Dump {
 
 pub(super) fn is_vcd(start: &[u8]) -> bool {
     let keywords: [&[u8]; 3] = [b"$timescale", b"$var ", b"$enddefinitions"];
-    start.trim_ascii_start().starts_with(b"$") || keywords.iter().any(|keyword| memmem::find(start, keyword).is_some())
+    start.trim_ascii_start().starts_with(b"$")
+        || keywords.iter().any(|keyword| memmem::find(start, keyword).is_some())
 }
 
 pub(super) fn open(path: &Path, mut text: Text) -> Result<Header, Located> {
     let declared = Declarations::read(&mut text)?;
     let cure = "add one to its header, such as `$timescale 1 ns $end`";
-    let tick = declared.tick.ok_or_else(|| Problem::Unusable { found: "it has no `$timescale`".into(), cure })?;
+    let tick =
+        declared.tick.ok_or_else(|| Problem::Unusable { found: "it has no `$timescale`".into(), cure })?;
     let body = Box::new(Dump { path: path.to_owned(), tick });
     Ok(Header { format: Format::Vcd, channels: declared.channels(), period: declared.period(tick), body })
 }
@@ -46,8 +48,11 @@ struct Routes {
 
 impl Routes {
     fn new(declared: Declarations, channels: &[(usize, Signal)]) -> Self {
-        let mut long: HashMap<_, Vec<_>> = declared.codes.into_iter().map(|code| (code, Vec::new())).collect();
-        for (wire, signal) in channels.iter().filter_map(|&(channel, signal)| Some((declared.wires.get(channel)?, signal))) {
+        let mut long: HashMap<_, Vec<_>> =
+            declared.codes.into_iter().map(|code| (code, Vec::new())).collect();
+        for (wire, signal) in
+            channels.iter().filter_map(|&(channel, signal)| Some((declared.wires.get(channel)?, signal)))
+        {
             long.entry(wire.code.clone()).or_default().push((wire.bit, signal));
         }
         Self { short: (0..=u8::MAX).map(|code| long.remove(&[code][..])).collect(), long }
@@ -59,16 +64,18 @@ impl Routes {
             [short] => self.short[usize::from(*short)].as_ref(),
             _ => self.long.get(code),
         };
-        let undeclared = || Problem::damaged(format!("a value is given for `{}`, which no `$var` declares", quoted(code)));
+        let undeclared =
+            || Problem::damaged(format!("a value is given for `{}`, which no `$var` declares", quoted(code)));
         for &(bit, signal) in routes.ok_or_else(undeclared)? {
             // A short value is padded on the left: with zeros, unless it begins with x or z.
             let padding = value.first().map(|&first| if first == b'1' { b'0' } else { first });
-            let high = match value.iter().rev().nth(bit as usize).copied().or(padding).map(|digit| digit | 0x20) {
-                Some(b'0' | b'l') => false,
-                Some(b'1' | b'h') => true,
-                Some(b'x' | b'z' | b'u' | b'w' | b'-') => !NOT_PULLED_UP.contains(&signal),
-                _ => return Err(Problem::damaged(format!("`{}` is not a value", quoted(value)))),
-            };
+            let high =
+                match value.iter().rev().nth(bit as usize).copied().or(padding).map(|digit| digit | 0x20) {
+                    Some(b'0' | b'l') => false,
+                    Some(b'1' | b'h') => true,
+                    Some(b'x' | b'z' | b'u' | b'w' | b'-') => !NOT_PULLED_UP.contains(&signal),
+                    _ => return Err(Problem::damaged(format!("`{}` is not a value", quoted(value)))),
+                };
             *levels = levels.with(signal, high);
         }
         Ok(())
@@ -78,7 +85,8 @@ impl Routes {
 impl Dump {
     #[inline]
     fn time(&self, digits: &[u8]) -> Result<Time, Problem> {
-        let ticks = whole_number(digits).ok_or_else(|| Problem::damaged(format!("`#{}` is not a time", quoted(digits))))?;
+        let ticks = whole_number(digits)
+            .ok_or_else(|| Problem::damaged(format!("`#{}` is not a time", quoted(digits))))?;
         let ps = match self.tick % 1000 {
             0 => u128::from(ticks) * u128::from(self.tick / 1000),
             _ => (u128::from(ticks) * u128::from(self.tick) + 500) / 1000,
@@ -91,7 +99,8 @@ impl Body for Dump {
     fn read(&self, channels: &[(usize, Signal)], out: &mut Emitter<'_>) -> Result<Time, Located> {
         let mut text = Text::open(&self.path)?;
         let routes = Routes::new(Declarations::read(&mut text)?, channels);
-        let mut levels: Signals = channels.iter().map(|&(_, signal)| signal).filter(|signal| IDLE.contains(signal)).collect();
+        let mut levels: Signals =
+            channels.iter().map(|&(_, signal)| signal).filter(|signal| IDLE.contains(signal)).collect();
         let (mut now, mut is_stamped, mut has_values, mut vector) = (Time::ZERO, false, false, Vec::new());
         while out.is_open() {
             let Some(word) = text.word()? else { break };
@@ -105,7 +114,9 @@ impl Body for Dump {
                     (now, is_stamped) = (time, true);
                     Ok(())
                 }),
-                b'$' if matches!(word, b"$end" | b"$dumpvars" | b"$dumpall" | b"$dumpon" | b"$dumpoff") => Ok(()),
+                b'$' if matches!(word, b"$end" | b"$dumpvars" | b"$dumpall" | b"$dumpon" | b"$dumpoff") => {
+                    Ok(())
+                }
                 b'$' => command(&mut text).map(|_| Ok(()))?,
                 kind @ (b'b' | b'B' | b'r' | b'R' | b's' | b'S') => {
                     word[1..].clone_into(&mut vector);

@@ -197,6 +197,12 @@ impl Ledger {
             .map(|gauge| gauge.worst - gauge.blur)
     }
 
+    /// Whether a sound pulse could fall between two samples, and one has been seen to last a single sample.
+    pub fn may_have_missed(&self, pulse: Limit) -> bool {
+        self.gauges[pulse as usize]
+            .is_some_and(|gauge| gauge.blur > gauge.bound.strictest && gauge.worst < gauge.blur * 3 / 2)
+    }
+
     /// Gives each finding that lacks one its excerpt, while `recent` still holds its changes.
     pub fn cut_excerpts(&mut self, recent: &[Change], signals: Signals) {
         for entry in self.entries.iter_mut().filter(|entry| entry.excerpt.is_none()) {
@@ -248,8 +254,20 @@ impl Ledger {
             decisive_rate_hz: None,
             excerpt: entry.excerpt.clone(),
         };
+        let clock: &[Limit] = match rule {
+            Rule::I2cNack | Rule::I2cControlByte | Rule::I2cFraming | Rule::I2cRead => {
+                &[Limit::SclLow, Limit::SclHigh]
+            }
+            Rule::SpiIdleLevel | Rule::SpiFraming => &[Limit::SclkLow, Limit::SclkHigh],
+            _ => &[],
+        };
         if let Some((limit, missed, _)) = entry.missed {
             self.describe_timing(&mut finding, limit, entry.span.length(), missed);
+        } else if clock.iter().any(|&pulse| self.may_have_missed(pulse)) {
+            finding.severity = Severity::Inconclusive;
+            finding.cause =
+                "Clock pulses last a single sample here, so the analyzer may have missed one.".to_owned();
+            finding.cure = "Capture at four times the clock or faster.".to_owned();
         }
         finding
     }

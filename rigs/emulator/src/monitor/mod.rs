@@ -125,8 +125,7 @@ pub struct Monitor<'a> {
 impl<'a> Monitor<'a> {
     /// `signals` are the recorded lines. `period` is the time between samples, or zero for exact times.
     pub fn new(module: &'a Module, signals: Signals, period: Time, options: &Options) -> Self {
-        let parallel =
-            |signals, backpack| Parallel::new(module, signals, period, backpack, options.already_running);
+        let parallel = |signals, backpack| Parallel::new(module, signals, backpack, options.already_running);
         let front: Box<dyn Front + Send> = match module.bus {
             Bus::Parallel if options.backpack => {
                 let lines = options.pin_map.unwrap_or(PinMap::COMMON[0].1).signals();

@@ -8,7 +8,7 @@ mod timing;
 use std::collections::BTreeMap;
 
 use lcdconform_base::Time;
-use lcdconform_captures::{Change, I2cDecoder, I2cEvent, Signals};
+use lcdconform_captures::{Change, I2cDecoder, I2cEvent, Signal, Signals};
 
 pub(super) use self::backpack::Backpack;
 use self::census::Device;
@@ -198,6 +198,14 @@ impl<T: Target> Front for I2c<T> {
     }
 
     fn survey(&mut self, changes: &[Change], replay: &mut Replay) {
+        let mut decoder = I2cDecoder::default();
+        let mut before_start =
+            changes.windows(2).take_while(|pair| decoder.step(pair[0].levels, pair[1].levels).is_none());
+        if !replay.knows_cold_start()
+            && before_start.any(|pair| pair[0].levels.has(Signal::Scl) && !pair[1].levels.has(Signal::Scl))
+        {
+            replay.ledger.assume("The traffic begins in the middle of a transfer, which is left out.");
+        }
         // With its address given, a native module has nothing to learn from looking ahead.
         if self.address.is_some() && T::WRITE_ONLY {
             return;

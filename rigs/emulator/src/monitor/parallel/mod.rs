@@ -12,7 +12,7 @@ use self::pairing::{Group, Pairing, Phase};
 pub(super) use self::strobes::Strobe;
 use self::strobes::StrobeDecoder;
 use super::ledger::Span;
-use super::limit::reset_waits;
+use super::limit::{Limit, reset_waits};
 use super::replay::Replay;
 use super::symptom::Symptom;
 use super::{AccessKind, Front};
@@ -21,36 +21,27 @@ use super::{AccessKind, Front};
 pub(super) struct Parallel {
     signals: Signals,
     backpack: bool,
-    period: Time,
     /// A typical instruction's time.
     execution: Time,
     expects_reset: bool,
     decoder: StrobeDecoder,
     pairing: Pairing,
-    /// Whether a pulse has been so short that the analyzer could miss another.
-    may_miss_pulses: bool,
+
     /// The first of the latest bytes whose waits fell between their halves, and how many they are.
-    out_of_step: Option<(Span, u32)>,
+    out_of_step: Option<(Span, u64)>,
 }
 
 impl Parallel {
-    pub fn new(
-        module: &Module,
-        signals: Signals,
-        period: Time,
-        backpack: bool,
-        already_running: bool,
-    ) -> Self {
+    pub fn new(module: &Module, signals: Signals, backpack: bool, already_running: bool) -> Self {
         let expects_reset = reset_waits(module).is_some();
         Self {
             signals,
             backpack,
-            period,
             execution: module.execution.typical(Operation::Instruction),
             expects_reset,
             decoder: StrobeDecoder::new(signals, backpack, Time::ZERO, Signals::NONE),
             pairing: Pairing::new(Phase::EightBit, expects_reset && !already_running),
-            may_miss_pulses: false,
+
             out_of_step: None,
         }
     }
@@ -79,7 +70,6 @@ impl Parallel {
     }
 
     pub fn accept(&mut self, strobe: Strobe, replay: &mut Replay) {
-        self.may_miss_pulses |= !self.backpack && (strobe.fall - strobe.rise) * 2 < self.period * 3;
         self.pairing.push(strobe);
         self.drain(false, replay);
     }
@@ -111,39 +101,34 @@ impl Parallel {
     fn join(&mut self, high: Strobe, low: Strobe, replay: &mut Replay) {
         let span = Span { from: high.fall, to: low.fall };
         let after = self.pairing.peek().map_or(Time::MAX, |next| next.fall - low.fall);
-        // A driver waits between bytes. Waits inside two bytes running mean that the controller counts differently.
-        if span.length() >= self.execution && after < self.execution && span.length() > after * 4 {
+        // A driver waits between bytes. A wait inside one, and none after it, hints that the controller counts differently.
+        let straddles =
+            span.length() >= self.execution && after < self.execution && span.length() > after * 4;
+        let is_mixed = high.kind != low.kind;
+        if (straddles || is_mixed) && replay.ledger.may_have_missed(Limit::EWidth) {
+            replay.ledger.flag(Symptom::PulseMissed, span, || "a nibble has no other half".to_owned());
+            return self.pairing.put_back(low);
+        } else if straddles {
             let (first, count) = self.out_of_step.get_or_insert((span, 0));
-            *count = count.saturating_add(1);
-            if *count == 2 && !replay.out_of_phase {
-                let (symptom, first) =
-                    (if self.may_miss_pulses { Symptom::PulseMissed } else { Symptom::Slipped }, *first);
+            *count += 1;
+            if *count == 2 {
                 let message = || {
                     "the nibble phase is lost here: from now on the host's waits fall inside bytes".to_owned()
                 };
-                replay.ledger.flag(symptom, first, message);
-                if self.may_miss_pulses {
-                    self.out_of_step = None;
-                    return self.pairing.put_back(low);
-                }
+                replay.ledger.flag(Symptom::Slipped, *first, message);
                 replay.out_of_phase = true;
             }
         } else if span.length() < self.execution && after >= self.execution {
             (self.out_of_step, replay.out_of_phase) = (None, false);
         }
-        if high.kind != low.kind {
+        if is_mixed {
             let lost = self.out_of_step.map(|(first, _)| first).filter(|first| first.to < span.to);
-            let message = || {
-                let since = lost
-                    .map(|_| format!(" at {}, the phase having been lost here", span.to))
-                    .unwrap_or_default();
-                format!("a byte begins as {} and ends as {}{since}", in_words(high.kind), in_words(low.kind))
-            };
-            if self.may_miss_pulses {
-                replay.ledger.flag(Symptom::PulseMissed, span, message);
-                return self.pairing.put_back(low);
-            }
-            replay.ledger.flag(Symptom::MixedByte, lost.unwrap_or(span), message);
+            replay.ledger.flag(Symptom::MixedByte, lost.unwrap_or(span), || {
+                let mix = format!("begins as {} and ends as {}", in_words(high.kind), in_words(low.kind));
+                lost.map_or(format!("a byte {mix}"), |_| {
+                    format!("the nibble phase is lost here, and at {} a byte {mix}", span.to)
+                })
+            });
             replay.ledger.revise(Symptom::Slipped, None);
         }
         replay.access(pairing::pair(high, low));

@@ -22,7 +22,7 @@ pub(super) fn likeliest(strobes: &[Strobe], execution: Time) -> Phase {
 
 fn oddness(strobes: &[Strobe], phase: Phase, execution: Time) -> u32 {
     let low_lines_move = strobes.windows(2).any(|pair| (pair[0].data ^ pair[1].data) & 0x0F != 0);
-    let all_lines_recorded = strobes.iter().all(|strobe| strobe.known == 0xFF);
+    let is_too_short_to_tell = strobes.len() < 4 && strobes.iter().all(|strobe| strobe.known == 0xFF);
     let mut pairing = Pairing::new(phase, false);
     strobes.iter().for_each(|&strobe| pairing.push(strobe));
     let mut oddness = 0;
@@ -39,10 +39,8 @@ fn oddness(strobes: &[Strobe], phase: Phase, execution: Time) -> u32 {
             Group::Abandoned(_) => &[(true, 2)],
             Group::Single(strobe) => {
                 let needs_low_lines = !strobe.instructs(2) && !strobe.instructs(3) && !low_lines_move;
-                &[
-                    (needs_low_lines, if all_lines_recorded && strobes.len() < 4 { 0 } else { 5 }),
-                    (hurried(&strobe), 2),
-                ]
+                let is_half_an_init = strobe.instructs(2) && next.is_some_and(|next| !next.instructs(2));
+                &[(needs_low_lines && !is_too_short_to_tell, 5), (is_half_an_init, 5), (hurried(&strobe), 2)]
             }
             Group::Pair(high, low) => {
                 let access = pairing::pair(high, low);
