@@ -1,6 +1,42 @@
 //! The bench: a fixture on a serial port, with its probe, analyzer and instruments.
 
-/// A fault of the bench.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum HardwareError {}
+mod analyzer;
+mod batches;
+mod bench;
+mod companions;
+mod doctor;
+mod error;
+mod firmware;
+mod fixture;
+mod instruments;
+mod link;
+mod lock;
+mod probe;
+mod rig_file;
+mod scpi;
+mod serial;
+mod wiring;
+
+use std::time::Duration;
+
+use lcdconform_base::Time;
+
+pub use bench::HardwareRig;
+pub use companions::convert_with_sigrok;
+pub use doctor::{Check, Health, examine};
+pub use error::HardwareError;
+pub use firmware::{Firmware, FirmwareError, FirmwareId};
+pub use fixture::flash;
+pub use lock::RigLock;
+pub use probe::{AttachedProbe, attached_probes};
+pub use rig_file::RigFile;
+pub use serial::{AttachedPort, UsbIdentity, attached_ports};
+
+fn duration(time: Time) -> Duration {
+    Duration::from_nanos(time.as_ns().max(0).unsigned_abs())
+}
+
+/// Text from a device, made safe for a terminal and short enough for a message.
+fn printable(text: &str) -> String {
+    text.trim().chars().map(|letter| if letter.is_control() { ' ' } else { letter }).take(400).collect()
+}
