@@ -1,0 +1,252 @@
+//! Plays bursts with PIO, to the cycle.
+//!
+//! Three state machines share the work. The *player* puts out levels that DMA feeds it. The *starter* counts
+//! down to the cycle at which the player is let go. The *sampler* reads all pins when the player toggles
+//! [`pins::SAMPLE`]: that edge passes through the same pads and synchronisers as the data, so their delay cancels.
+
+use core::arch::asm;
+use core::sync::atomic::{Ordering, compiler_fence};
+
+use cortex_m::peripheral::SYST;
+use lcdconform_fixture::{MAX_PHASES, Phase, line};
+use rp2040_hal::pac;
+
+use crate::clock::{COUNTER_MASK, TICK};
+use crate::pins;
+
+const PLAYER: usize = 0;
+const SAMPLER: usize = 1;
+const STARTER: usize = 2;
+/// Never runs. It is handed single instructions that turn the data pins.
+const TURNER: usize = 3;
+
+// Addresses in the program.
+const IDLE: u32 = 0;
+const LADDER: u32 = 3;
+const HOLD: u32 = 21;
+const SAMPLER_LOOP: (u8, u8) = (25, 28);
+const STARTER_LOOP: (u8, u8) = (29, 31);
+
+/// A counted phase takes this many cycles with a count of zero. Shorter ones use one rung of the ladder a cycle.
+const SHORTEST_HOLD: u32 = 4;
+const JUMP_SHIFT: u32 = 27;
+const SAMPLE_BIT: u32 = 1 << (pins::SAMPLE - pins::FIRST_LINE);
+
+fn program() -> pio::Program<32> {
+    const { assert!(pins::SAMPLE == 18) };
+    pio::pio_asm!(
+        // IDLE: the flag tells the processor that the last burst is over, and the starter clears it.
+        "irq set 0 [1]",
+        "wait 0 irq 0",
+        "out pc, 32",
+        // LADDER: entered as many rungs from its end as there are one-cycle levels before the next hold.
+        "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32",
+        "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32",
+        "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32",
+        // HOLD: a word of levels, then a word with the count and where to go next.
+        "out pins, 32",
+        "out x, 27",
+        "holding:",
+        "jmp x-- holding",
+        "out pc, 5",
+        // SAMPLER_LOOP: it reads one cycle after each edge.
+        "wait 1 gpio 18",
+        "in pins, 32",
+        "wait 0 gpio 18",
+        "in pins, 32",
+        // STARTER_LOOP
+        "out x, 32",
+        "counting:",
+        "jmp x-- counting",
+        "irq clear 0",
+    )
+    .program
+}
+
+/// A burst as the player takes it.
+pub struct Script {
+    words: [u32; 4 * MAX_PHASES],
+    length: usize,
+    /// How long it plays.
+    pub ticks: u32,
+    /// How many samples it takes.
+    pub samples: usize,
+}
+
+impl Script {
+    pub const EMPTY: Self = Self { words: [0; 4 * MAX_PHASES], length: 0, ticks: 0, samples: 0 };
+
+    /// `sample_level` is the level of the sample pin, before and after.
+    #[inline]
+    pub fn write(&mut self, phases: &[Phase], sample_level: &mut u32) {
+        let mut pen = Pen { words: &mut self.words, length: 1, jump: 0, jump_shift: 0, rungs: 0, ticks: 0 };
+        pen.words[0] = 0;
+        let mut levels = 0;
+        self.samples = 0;
+        for phase in phases {
+            let mut ticks = phase.duration / TICK;
+            if phase.sample {
+                pen.hold(u32::from(phase.levels) | *sample_level, ticks.saturating_sub(1));
+                *sample_level ^= SAMPLE_BIT;
+                self.samples += 1;
+                ticks = 1;
+            }
+            levels = u32::from(phase.levels) | *sample_level;
+            pen.hold(levels, ticks);
+        }
+        // Only a counted phase can jump back to IDLE.
+        if pen.rungs > 0 {
+            pen.hold(levels, SHORTEST_HOLD);
+        }
+        pen.aim(IDLE);
+        (self.length, self.ticks) = (pen.length, pen.ticks);
+    }
+}
+
+struct Pen<'a> {
+    words: &'a mut [u32; 4 * MAX_PHASES],
+    length: usize,
+    /// The word that says where the player goes after the last hold, and where in it.
+    jump: usize,
+    jump_shift: u32,
+    /// One-cycle levels since then.
+    rungs: u32,
+    ticks: u32,
+}
+
+impl Pen<'_> {
+    #[inline(always)]
+    fn push(&mut self, word: u32) {
+        self.words[self.length] = word;
+        self.length += 1;
+    }
+
+    #[inline(always)]
+    fn aim(&mut self, address: u32) {
+        self.words[self.jump] |= address << self.jump_shift;
+    }
+
+    #[inline(always)]
+    fn hold(&mut self, levels: u32, ticks: u32) {
+        if ticks < SHORTEST_HOLD && self.rungs + ticks <= HOLD - LADDER {
+            (0..ticks).for_each(|_| self.push(levels));
+            self.rungs += ticks;
+            self.ticks += ticks;
+            return;
+        }
+        // A short phase that finds the ladder full is stretched: a minimum stays a minimum.
+        let ticks = ticks.max(SHORTEST_HOLD);
+        self.aim(HOLD - self.rungs);
+        self.push(levels);
+        (self.jump, self.jump_shift, self.rungs) = (self.length, JUMP_SHIFT, 0);
+        self.push(ticks - SHORTEST_HOLD);
+        self.ticks += ticks;
+    }
+}
+
+pub struct Player {
+    pio: pac::PIO0,
+    dma: pac::DMA,
+}
+
+impl Player {
+    /// Starts the state machines, with every line low and the data pins as inputs.
+    pub fn new(pio: pac::PIO0, dma: pac::DMA) -> Self {
+        let player = Self { pio, dma };
+        let machine = |index| player.pio.sm(index);
+        let line_count = pins::SAMPLE - pins::FIRST_LINE + 1;
+        // SAFETY: each value fits its field.
+        unsafe {
+            for (address, instruction) in program().code.into_iter().enumerate() {
+                player.pio.instr_mem(address).write(|slot| slot.bits(instruction.into()));
+            }
+            let turner = machine(TURNER).sm_pinctrl();
+            turner.write(|pins| pins.out_base().bits(pins::FIRST_LINE).out_count().bits(line_count));
+            player.execute(TURNER, &pio::pio_asm!("mov pins, null", "mov osr, ~null", "out pindirs, 32").program.code);
+            turner.write(|pins| pins.out_base().bits(pins::FIRST_LINE).out_count().bits(8));
+            player.drive_data(false);
+
+            machine(PLAYER).sm_pinctrl().write(|pins| pins.out_base().bits(pins::FIRST_LINE).out_count().bits(line_count));
+            machine(PLAYER).sm_shiftctrl().write(|shift| shift.autopull().set_bit().fjoin_tx().set_bit());
+            machine(SAMPLER).sm_shiftctrl().write(|shift| shift.autopush().set_bit());
+            machine(STARTER).sm_shiftctrl().write(|shift| shift.autopull().set_bit());
+            for (index, (first, last)) in [(SAMPLER, SAMPLER_LOOP), (STARTER, STARTER_LOOP)] {
+                machine(index).sm_execctrl().write(|wrap| wrap.wrap_bottom().bits(first).wrap_top().bits(last));
+                // An address on its own is the instruction that jumps there.
+                player.execute(index, &[first.into()]);
+            }
+            player.dma.ch(0).ch_write_addr().write(|to| to.bits(player.pio.txf(PLAYER).as_ptr() as u32));
+            player.pio.ctrl().write(|control| control.sm_enable().bits(1 << PLAYER | 1 << SAMPLER | 1 << STARTER));
+        }
+        player
+    }
+
+    fn execute(&self, machine: usize, instructions: &[u16]) {
+        for &instruction in instructions {
+            // SAFETY: any 16 bits are an instruction.
+            self.pio.sm(machine).sm_instr().write(|next| unsafe { next.bits(instruction.into()) });
+        }
+    }
+
+    /// Makes the Pico's own data pins outputs or inputs.
+    pub fn drive_data(&self, drives: bool) {
+        const MOV_OSR_NULL: u16 = 0xA0E3;
+        const MOV_OSR_NOT_NULL: u16 = 0xA0EB;
+        const OUT_PINDIRS_8: u16 = 0x6088;
+        self.execute(TURNER, &[if drives { MOV_OSR_NOT_NULL } else { MOV_OSR_NULL }, OUT_PINDIRS_8]);
+    }
+
+    /// Whether the player waits for a start. It also does while the starter counts down.
+    #[inline]
+    pub fn is_waiting(&self) -> bool {
+        self.pio.irq().read().bits() & 1 != 0
+    }
+
+    /// Begins to feed the player.
+    ///
+    /// # Safety
+    /// `script` must stay as it is until it has been played.
+    #[inline]
+    pub unsafe fn load(&self, script: &Script) {
+        let channel = self.dma.ch(0);
+        compiler_fence(Ordering::Release);
+        // SAFETY: the channel reads `length` words of the script, and writes to the player's queue.
+        unsafe {
+            channel.ch_read_addr().write(|from| from.bits(script.words.as_ptr() as u32));
+            channel.ch_trans_count().write(|count| count.bits(script.length as u32));
+        }
+        channel.ch_ctrl_trig().write(|control| {
+            control.treq_sel().pio0_tx0().data_size().size_word().incr_read().set_bit().en().set_bit()
+        });
+    }
+
+    /// Lets the player go a fixed few cycles after `time`, which must be less than 134 ms ahead.
+    #[inline]
+    pub fn start_at(&self, time: u64) {
+        // In assembly, so that the same cycles always pass between reading the clock and starting the count.
+        // SAFETY: it reads SysTick's count and writes to the starter's queue.
+        unsafe {
+            asm!(
+                "ldr {left}, [{counter}]",
+                "adds {left}, {left}, {time}",
+                "ands {left}, {mask}",
+                "str {left}, [{queue}]",
+                left = out(reg) _,
+                counter = in(reg) &raw const (*SYST::PTR).cvr,
+                time = in(reg) time as u32,
+                mask = in(reg) COUNTER_MASK,
+                queue = in(reg) self.pio.txf(STARTER).as_ptr(),
+                options(nostack),
+            );
+        }
+    }
+
+    /// Waits for the next sample, and gives it as `line` bits.
+    #[inline]
+    pub fn sample(&self) -> u16 {
+        while self.pio.fstat().read().rxempty().bits() & 1 << SAMPLER != 0 {}
+        let gpio = self.pio.rxf(SAMPLER).read().bits();
+        let sda = if gpio & 1 << pins::SDA_IN == 0 { 0 } else { line::SDA };
+        (gpio >> pins::FIRST_LINE) as u16 & !line::SDA | sda
+    }
+}
