@@ -6,6 +6,7 @@
 mod core;
 mod fault;
 mod frame;
+pub mod hal;
 pub mod monitor;
 mod part;
 mod picture;
