@@ -188,8 +188,12 @@ impl ChannelMap {
         }
         for by_name in [true, false] {
             for &signal in wanted.required {
-                let resembles =
-                    |&channel: &usize| !by_name || signal != E && keys[channel].contains(signal.name());
+                let resembles = |&channel: &usize| {
+                    !by_name
+                        || signal != E
+                            && keys[channel].contains(signal.name())
+                            && data_bit(&keys[channel]).is_none()
+                };
                 let channel = self.free(channels).find(resembles).filter(|_| !self.signals().has(signal));
                 self.pairs.extend(channel.map(|channel| (channel, signal)));
             }
@@ -258,7 +262,7 @@ fn data_bit(key: &str) -> Option<u8> {
     digit.parse().ok().filter(|&bit| bit < 8)
 }
 
-/// 0 for a usual name of the signal, 1 for a name that it only has where nothing fits better.
+/// 0 for a usual name of the signal, and more for a name that it only has where nothing fits better.
 fn rank(signal: Signal, key: &str) -> Option<u8> {
     let (usual, possible): (&[&str], &[&str]) = match signal {
         Rs => (&["rs", "dc", "regsel", "registerselect"], &["a0", "cd", "di"]),
@@ -272,5 +276,8 @@ fn rank(signal: Signal, key: &str) -> Option<u8> {
         Vdd => (&["vdd", "vcc"], &[]),
         _ => return (data_bit(key) == Some(signal as u8)).then_some(u8::from(key.len() == 2)),
     };
-    usual.contains(&key).then_some(0).or(possible.contains(&key).then_some(1))
+    usual
+        .contains(&key)
+        .then_some(0)
+        .or((1..).zip(possible).find(|(_, name)| **name == key).map(|(rank, _)| rank))
 }

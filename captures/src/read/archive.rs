@@ -19,6 +19,8 @@ use crate::error::{printable, quoted};
 const MOST_MEMBERS: usize = 65_536;
 const MOST_SETTINGS_BYTES: u64 = 1 << 20;
 const MOST_SAMPLE_BYTES: u64 = 1 << 40;
+/// What comes before the name of each member.
+const LOCAL_HEADER: u64 = 30;
 /// Deflate cannot pack more tightly than this.
 const BEST_RATIO: u64 = 1032;
 
@@ -47,7 +49,7 @@ impl Archive {
             return Err(Problem::PastLimit { what: "the number of zip members", limit: "65536" });
         }
         let (archive, mut members) = (Arc::new(path.to_owned()), BTreeMap::new());
-        let mut packed_total = 0_u64;
+        let (mut packed_total, mut covered, mut file) = (0_u64, 0, File::open(path)?);
         for index in 0..zip.len() {
             let entry = zip.by_index_raw(index).map_err(damaged)?;
             let (name, size, packed_size) = (entry.name().to_owned(), entry.size(), entry.compressed_size());
@@ -58,12 +60,22 @@ impl Archive {
                     quoted(name)
                 )));
             }
+            // No checksum covers the directory, and a member that it misnames or leaves out would go missing unnoticed.
+            let mut own_name = vec![0; entry.name_raw().len()];
+            file.seek(SeekFrom::Start(entry.header_start().saturating_add(LOCAL_HEADER)))?;
+            if file.read_exact(&mut own_name).is_err() || own_name != entry.name_raw() {
+                return Err(Problem::damaged(format!("its zip directory misnames `{}`", quoted(own_name))));
+            }
             let (start, crc, method) =
                 (entry.data_start().unwrap_or(length), entry.crc32(), entry.compression());
+            covered = covered.max(start.saturating_add(packed_size));
             members.insert(
                 name.clone(),
                 Member { archive: archive.clone(), name, start, packed_size, size, crc, method },
             );
+        }
+        if zip.central_directory_start().saturating_sub(covered) >= LOCAL_HEADER {
+            return Err(Problem::damaged("its zip directory leaves members out"));
         }
         Ok(Self { members })
     }

@@ -107,8 +107,9 @@ impl Pairing {
     fn reset_at(&self, index: usize, expected: bool) -> bool {
         let three = index..index + 3;
         let is_bare = |at: usize| self.ahead[at].data == 0x30 || self.ahead[at].known & 0x0C == 0;
+        // Two bare ones and then the real Function Set are the end of a reset that began before the waveform.
         three.clone().all(|at| self.instructs(at, 3))
-            && (expected || self.instructs(index + 3, 2) || three.clone().all(is_bare))
+            && (expected && !is_bare(index) || self.instructs(index + 3, 2) || three.clone().all(is_bare))
     }
 
     /// After a lone 3, the same whole Function Set twice.
