@@ -8,6 +8,7 @@ use std::path::Path;
 use jiff::Timestamp;
 use lcdconform_base::{Current, FileError, TextFile, Time, Voltage};
 use lcdconform_emulator::Frame;
+use lcdconform_emulator::monitor::Finding;
 use lcdconform_modules::Module;
 use serde::{Deserialize, Serialize};
 
@@ -100,6 +101,9 @@ pub struct Run {
     pub scenarios: Vec<ScenarioResult>,
     /// The module file, so that the record can be read without it.
     pub module_file: String,
+    /// The controller's file, where it is the user's own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub controller_file: Option<String>,
 }
 
 /// One scenario, or one row of an outline's examples.
@@ -143,6 +147,9 @@ pub struct ScenarioResult {
     /// Each look at the glass.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub frames: Vec<FrameCheck>,
+    /// What the monitor objected to in its waveform, where that bears on the verdict.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub findings: Vec<Finding>,
     /// The file that holds its waveform, beside the record.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub capture: Option<String>,
@@ -293,10 +300,8 @@ impl Run {
 
     /// The module as it was described when this ran.
     pub fn described_module(&self) -> Result<Module, FileError> {
-        Module::parse(
-            &TextFile::new(format!("{} (in the record)", self.module), &self.module_file),
-            Path::new(""),
-        )
+        let stored = |text: &String| TextFile::new(format!("{} (in the record)", self.module), text);
+        Module::from_texts(&stored(&self.module_file), self.controller_file.as_ref().map(stored).as_ref())
     }
 }
 

@@ -90,6 +90,7 @@ pub struct Host {
     mode: Mode,
     pace: Pace,
     powered: bool,
+    increments: bool,
     ops: Vec<Op>,
     purposes: Vec<Purpose>,
     /// The operation that the module is working on.
@@ -118,6 +119,7 @@ impl Host {
             mode: Mode::of(module),
             pace: Pace::Relaxed,
             powered: false,
+            increments: true,
             ops: vec![relaxed],
             purposes: Vec::new(),
             working: None,
@@ -129,6 +131,11 @@ impl Host {
     /// The mode that the module was last put in.
     pub fn mode(&self) -> Mode {
         self.mode
+    }
+
+    /// Whether the address counter was last set to count up.
+    pub fn increments(&self) -> bool {
+        self.increments
     }
 
     /// The module's I2C address.
@@ -148,10 +155,14 @@ impl Host {
         self.ops.push(timing);
     }
 
-    /// Changes the pace. At the limit, serial bytes are streamed, or their framing alone would outlast the limit.
+    /// Changes the pace. At the limit, serial bytes are streamed, and I2C's relaxed clock is doubled: otherwise sending
+    /// a byte would by itself outlast most limits.
     pub fn set_pace(&mut self, pace: Pace) {
         self.settle();
         (self.pace, self.streams) = (pace, pace == Pace::AtLimit);
+        if self.streams && self.bus == Bus::I2c && self.timing == self.relaxed {
+            self.set_timing(Op::I2c(timing::i2c_clocked(Frequency::from_khz(200))));
+        }
     }
 
     /// Sends bytes that follow each other in one I2C transfer, or within one low period of CSB.
@@ -180,7 +191,7 @@ impl Host {
             Op::Power(true),
             Op::Wait(nanos(self.init.power_on_wait)),
         ]);
-        (self.powered, self.mode.four_bit) = (true, false);
+        (self.powered, self.increments, self.mode.four_bit) = (true, true, false);
     }
 
     /// Switches the module on unless it is, and gives it ample time.
@@ -193,6 +204,10 @@ impl Host {
 
     /// Brings the module from any state to a cleared display that is on, with the cursor off and moving right.
     pub fn initialise(&mut self, mode: Mode) {
+        // Hitachi and Sunplus forbid changing N and F once they are set, so a good part need not follow.
+        if (mode.two_lines, mode.tall_font) != (self.mode.two_lines, self.mode.tall_font) {
+            self.powered = false;
+        }
         self.ensure_power();
         if self.bus == Bus::Parallel {
             // Three of these reach 8-bit mode from any nibble phase. The first may complete a Return Home.
@@ -263,14 +278,22 @@ impl Host {
             }
         }
         self.open = (self.bus != Bus::Parallel).then_some(register);
-        self.working = Some(match (register, Instruction::decode(byte)) {
-            (Register::Data, _) => Operation::Write,
-            (_, Instruction::FunctionSet { eight_bit, two_lines, tall_font }) => {
+        self.working = Some(Operation::Write);
+        if register == Register::Instruction {
+            self.note(Instruction::decode(byte));
+        }
+    }
+
+    fn note(&mut self, instruction: Instruction) {
+        self.working = Some(instruction.operation());
+        match instruction {
+            Instruction::Clear => self.increments = true,
+            Instruction::EntryMode { increment, .. } => self.increments = increment,
+            Instruction::FunctionSet { eight_bit, two_lines, tall_font } => {
                 self.mode = Mode { four_bit: !eight_bit && self.bus == Bus::Parallel, two_lines, tall_font };
-                Operation::Instruction
             }
-            (_, instruction) => instruction.operation(),
-        });
+            _ => {}
+        }
     }
 
     /// One strobe of DB7 to DB4.

@@ -100,7 +100,7 @@ pub enum Reading {
 }
 
 /// A fixture with one module in it. Dropping it switches the module off.
-pub trait Rig: Send {
+pub trait Rig {
     /// What to call it in a record.
     fn identity(&self) -> Identity;
 

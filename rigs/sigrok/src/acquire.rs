@@ -79,9 +79,15 @@ pub fn run(args: &Args) -> Result<(), Error> {
     device.enable_only(&bits)?;
     let rate = device.set_rate(args.rate)?;
     match args.window {
-        Some(window) => device.limit_samples((window.as_secs() * rate.as_hz() as f64).round().max(1.0) as u64)?,
+        Some(window) => {
+            device.limit_samples((window.as_secs() * rate.as_hz() as f64).round().max(1.0) as u64)?
+        }
         None if device.streams() => {}
-        None => return Err(Error::Usage("this analyzer does not stream: give it a `window`, such as \"1 s\"".into())),
+        None => {
+            return Err(Error::Usage(
+                "this analyzer does not stream: give it a `window`, such as \"1 s\"".into(),
+            ));
+        }
     }
 
     let armed = || {
@@ -89,7 +95,8 @@ pub fn run(args: &Args) -> Result<(), Error> {
         // A failure shows again with the first change.
         let _ = writeln!(io::stdout(), "{header}");
     };
-    let mut printer = Printer { bits, rate, scanner: None, changes: Vec::new(), last_progress: Instant::now() };
+    let mut printer =
+        Printer { bits, rate, scanner: None, changes: Vec::new(), last_progress: Instant::now() };
     let mut outcome = Ok(());
     Session::new(&library)?.acquire(&device, armed, |bytes, size| {
         outcome = printer.take(bytes, size);

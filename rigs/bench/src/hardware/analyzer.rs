@@ -110,7 +110,11 @@ impl Analyzer {
     /// Starts acquiring, with the mark low.
     pub fn start(setup: &AnalyzerSetup) -> Result<Self, HardwareError> {
         let mut command = sigrok_helper();
-        command.args(["acquire", &format!("--driver={}", setup.driver), &format!("--rate={} Hz", setup.sample_rate.as_hz())]);
+        command.args([
+            "acquire",
+            &format!("--driver={}", setup.driver),
+            &format!("--rate={} Hz", setup.sample_rate.as_hz()),
+        ]);
         command.args(setup.window.map(|window| format!("--window={} ns", window.as_ns())));
         command.args(setup.options.iter().map(|(name, value)| format!("--option={name}={value}")));
         let channels = [&setup.mark].into_iter().chain(setup.channels.iter().map(|(_, channel)| channel));
@@ -177,9 +181,13 @@ impl Analyzer {
         let feed = self.shared.feed();
         let marked = |change: &Levels| change.bits & MARK != 0;
         let first = feed.changes.iter().position(marked).filter(|&first| first > 0);
-        let edges = first.and_then(|first| Some((first, first + feed.changes[first..].iter().position(|change| !marked(change))?)));
+        let edges = first.and_then(|first| {
+            Some((first, first + feed.changes[first..].iter().position(|change| !marked(change))?))
+        });
         // Any further edge means that the channel shows something other than the mark.
-        let (first, last) = edges.filter(|_| feed.mark_edges == 2).ok_or_else(|| HardwareError::MarkUnseen(self.setup.mark.clone()))?;
+        let (first, last) = edges
+            .filter(|_| feed.mark_edges == 2)
+            .ok_or_else(|| HardwareError::MarkUnseen(self.setup.mark.clone()))?;
         let signals = || self.setup.channels.iter().map(|&(signal, _)| signal);
         let mut waveform = Waveform::new(signals().collect(), period);
         let start = feed.changes[first].time;
@@ -192,7 +200,10 @@ impl Analyzer {
 
     fn wait(&mut self, done: impl Fn(&Feed) -> bool) -> Result<(), HardwareError> {
         let patience = self.setup.timeout + self.setup.window.unwrap_or_default();
-        let waited = self.shared.moved.wait_timeout_while(self.shared.feed(), duration(patience), |feed| !done(feed) && !feed.ended);
+        let waited = self
+            .shared
+            .moved
+            .wait_timeout_while(self.shared.feed(), duration(patience), |feed| !done(feed) && !feed.ended);
         let (mut feed, _) = waited.unwrap_or_else(PoisonError::into_inner);
         if done(&feed) {
             return Ok(());
@@ -204,7 +215,11 @@ impl Analyzer {
         drop(feed);
         if !ended {
             let flows = last_heard.is_some_and(|heard| heard.elapsed() < duration(patience) / 2);
-            return Err(if flows { HardwareError::MarkUnseen(self.setup.mark.clone()) } else { HardwareError::AnalyzerSilent(patience) });
+            return Err(if flows {
+                HardwareError::MarkUnseen(self.setup.mark.clone())
+            } else {
+                HardwareError::AnalyzerSilent(patience)
+            });
         }
         let succeeded = self.stop();
         let words = last_words(&self.errors.take().and_then(|errors| errors.join().ok()).unwrap_or_default());

@@ -16,8 +16,10 @@ pub(super) struct Batch<'a> {
 
 /// Whether the ops on either side of a cut mean the same with any time between them.
 fn may_pause(before: Op, after: Op) -> bool {
-    let ends_a_transfer =
-        matches!(before, Op::Wait(_) | Op::AwaitReady { .. } | Op::I2cStop | Op::SpiSelect(false) | Op::Power(false));
+    let ends_a_transfer = matches!(
+        before,
+        Op::Wait(_) | Op::AwaitReady { .. } | Op::I2cStop | Op::SpiSelect(false) | Op::Power(false)
+    );
     ends_a_transfer && !matches!(after, Op::AwaitReady { .. })
 }
 
@@ -27,7 +29,9 @@ pub(super) fn next_batch<'a>(program: &mut &'a [Op]) -> Option<Batch<'a>> {
     let mut scratch = [0; 128];
     for op in program.iter().take(MAX_OPS) {
         let bytes = wire::pack(&[op], &mut scratch).unwrap_or_default();
-        if packed.len() + bytes.len() > MAX_PAYLOAD || waits > LONGEST_WAITS && !matches!(op, Op::AwaitReady { .. }) {
+        if packed.len() + bytes.len() > MAX_PAYLOAD
+            || waits > LONGEST_WAITS && !matches!(op, Op::AwaitReady { .. })
+        {
             break;
         }
         if let Op::Wait(time) = op {
@@ -37,11 +41,14 @@ pub(super) fn next_batch<'a>(program: &mut &'a [Op]) -> Option<Batch<'a>> {
         ends.push(packed.len());
     }
     let room = ends.len();
-    let last_cut = |fits: &dyn Fn(Op, Op) -> bool| (1..=room).rfind(|&cut| fits(program[cut - 1], program[cut]));
+    let last_cut =
+        |fits: &dyn Fn(Op, Op) -> bool| (1..=room).rfind(|&cut| fits(program[cut - 1], program[cut]));
     let count = if room == program.len() {
         room
     } else {
-        last_cut(&may_pause).or_else(|| last_cut(&|_, after| !matches!(after, Op::AwaitReady { .. }))).unwrap_or(room)
+        last_cut(&may_pause)
+            .or_else(|| last_cut(&|_, after| !matches!(after, Op::AwaitReady { .. })))
+            .unwrap_or(room)
     };
     packed.truncate(*ends.get(count.checked_sub(1)?)?);
     Some(Batch { ops: program.split_off(..count)?, packed })
@@ -68,7 +75,9 @@ impl Pace {
                     self.transfer = 2 * (sum(&[t.cycle, t.width, sample]) + sum(&setups));
                 }
                 Op::I2c(t) => self.transfer = 9 * sum(&[t.low, t.high, t.data_setup, t.framing, t.bus_free]),
-                Op::Spi(t) => self.transfer = 8 * sum(&[t.low, t.high, t.rs_hold, t.select_setup, t.select_hold]),
+                Op::Spi(t) => {
+                    self.transfer = 8 * sum(&[t.low, t.high, t.rs_hold, t.select_setup, t.select_hold])
+                }
                 Op::Wait(time) | Op::AwaitReady { timeout: time, .. } => total += u64::from(time),
                 Op::Power(_) => total += POWER_SETTLES,
                 _ => {}

@@ -37,7 +37,12 @@ impl RigFile {
         if module.bus == self.bus {
             return Ok(());
         }
-        Err(HardwareError::WrongBus { rig: self.name.clone(), wired: self.bus, module: module.id.clone(), needed: module.bus })
+        Err(HardwareError::WrongBus {
+            rig: self.name.clone(),
+            wired: self.bus,
+            module: module.id.clone(),
+            needed: module.bus,
+        })
     }
 }
 
@@ -67,7 +72,11 @@ impl HardwareRig {
         use HardwareError::{BadAnswer, Garbled, Refused, Silent, Unplugged};
         let mut fixture = self.fixture.take().map_or_else(|| Fixture::connect(&self.file.fixture), Ok)?;
         if fixture.firmware != self.firmware {
-            return Err(HardwareError::FirmwareChanged { before: self.firmware.clone(), now: fixture.firmware.clone() }.into());
+            return Err(HardwareError::FirmwareChanged {
+                before: self.firmware.clone(),
+                now: fixture.firmware.clone(),
+            }
+            .into());
         }
         match job(&mut fixture, &mut self.analyzer) {
             Err(
@@ -160,7 +169,8 @@ impl Rig for HardwareRig {
         let Some(setup) = self.file.analyzer.clone() else { return Ok(()) };
         let unfinished = std::mem::replace(&mut self.recording, true);
         self.with_fixture(|fixture, running| {
-            let mut analyzer = match running.take().filter(|analyzer| !unfinished && analyzer.is_streaming()) {
+            let mut analyzer = match running.take().filter(|analyzer| !unfinished && analyzer.is_streaming())
+            {
                 Some(analyzer) => analyzer,
                 None => fixture.mark(false).and_then(|()| Analyzer::start(&setup))?,
             };

@@ -33,7 +33,8 @@ pub(super) fn sigrok_helper() -> Command {
 /// What the helper wrote to standard error, as one line.
 pub(super) fn last_words(errors: &[u8]) -> String {
     let text = String::from_utf8_lossy(errors);
-    let lines: Vec<&str> = text.lines().rev().take(3).map(|line| line.trim_start_matches("error: ")).collect();
+    let lines: Vec<&str> =
+        text.lines().rev().take(3).map(|line| line.trim_start_matches("error: ")).collect();
     printable(&lines.into_iter().rev().collect::<Vec<_>>().join(" "))
 }
 
@@ -51,7 +52,9 @@ pub fn convert_with_sigrok(
     let ended = helper.stdin(Stdio::null()).output().map_err(|source| HardwareError::NoHelper { source })?;
     match last_words(&ended.stderr) {
         _ if ended.status.success() => Ok(()),
-        words if words.is_empty() => Err(HardwareError::Conversion(format!("libsigrok ended with {}", ended.status))),
+        words if words.is_empty() => {
+            Err(HardwareError::Conversion(format!("libsigrok ended with {}", ended.status)))
+        }
         words => Err(HardwareError::Conversion(words)),
     }
 }

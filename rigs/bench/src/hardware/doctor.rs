@@ -72,7 +72,9 @@ pub fn examine(file: &RigFile, lock: RigLock, module: &Module, mut report: impl 
     passes(firmware(&rig));
     passes(match Probe::find(&file.fixture).and_then(|probe| probe.reach().map(|()| probe.name())) {
         Ok(name) => Check::good("probe", format!("{name} reaches the Pico")),
-        Err(fault) => Check::new(Health::Doubtful, "probe", format!("a fixture that hangs cannot be reset: {fault}")),
+        Err(fault) => {
+            Check::new(Health::Doubtful, "probe", format!("a fixture that hangs cannot be reset: {fault}"))
+        }
     });
     for (role, name) in rig.instruments.identify() {
         if !passes(Check::of(role, name)) && role == "supply" {
@@ -83,8 +85,14 @@ pub fn examine(file: &RigFile, lock: RigLock, module: &Module, mut report: impl 
         return;
     }
     let analyzer = match &file.analyzer {
-        Some(setup) => wiring::check(&mut rig, setup).unwrap_or_else(|fault| vec![Check::bad("analyzer", fault)]),
-        None => vec![Check::new(Health::Doubtful, "analyzer", "the rig file names none, so the bus goes unobserved")],
+        Some(setup) => {
+            wiring::check(&mut rig, setup).unwrap_or_else(|fault| vec![Check::bad("analyzer", fault)])
+        }
+        None => vec![Check::new(
+            Health::Doubtful,
+            "analyzer",
+            "the rig file names none, so the bus goes unobserved",
+        )],
     };
     analyzer.into_iter().for_each(|check| _ = passes(check));
     passes(presence(&mut rig).unwrap_or_else(|fault| Check::bad("module", fault)));
@@ -109,7 +117,10 @@ fn firmware(rig: &HardwareRig) -> Check {
     let running = rig.identity().firmware.unwrap_or_default();
     match Firmware::find(None) {
         Ok(installed) if installed.id.to_string() != running => {
-            let finding = format!("{running} works, but {} is installed here: run `lcdconform rig flash`", installed.id);
+            let finding = format!(
+                "{running} works, but {} is installed here: run `lcdconform rig flash`",
+                installed.id
+            );
             Check::new(Health::Doubtful, "firmware", finding)
         }
         _ => Check::good("firmware", running),
@@ -130,7 +141,8 @@ fn presence(rig: &mut HardwareRig) -> Result<Check, RigError> {
         Bus::Parallel => parallel_presence(rig),
         Bus::I2c => i2c_presence(rig),
         Bus::Spi => {
-            let finding = "an SPI module never answers, so only its glass shows that it is there: run with --operator";
+            let finding =
+                "an SPI module never answers, so only its glass shows that it is there: run with --operator";
             Ok(Check::new(Health::Doubtful, "module", finding))
         }
     }
@@ -140,7 +152,10 @@ fn presence(rig: &mut HardwareRig) -> Result<Check, RigError> {
 /// so that only a missing module or a wire can fail.
 fn talk(rig: &mut HardwareRig, bus: Op, ops: &[Op]) -> Result<Vec<Reply>, RigError> {
     let start_up = (rig.module.init.power_on_wait + Time::from_ms(60)).as_ns().try_into().unwrap_or(u32::MAX);
-    rig.run(&[&[Op::Power(false), PAUSE, bus, Op::Power(true), Op::Wait(start_up)], ops, &[Op::Power(false)]].concat())
+    rig.run(
+        &[&[Op::Power(false), PAUSE, bus, Op::Power(true), Op::Wait(start_up)], ops, &[Op::Power(false)]]
+            .concat(),
+    )
 }
 
 fn parallel_presence(rig: &mut HardwareRig) -> Result<Check, RigError> {
@@ -156,7 +171,10 @@ fn parallel_presence(rig: &mut HardwareRig) -> Result<Check, RigError> {
         scramble: false,
     };
     let write = |register, byte| [Op::Write(register, Width::Byte, byte), PAUSE];
-    let mut ops: Vec<Op> = [0x38, 0x38, 0x38, 0x06, 0x80].into_iter().flat_map(|code| write(Register::Instruction, code)).collect();
+    let mut ops: Vec<Op> = [0x38, 0x38, 0x38, 0x06, 0x80]
+        .into_iter()
+        .flat_map(|code| write(Register::Instruction, code))
+        .collect();
     ops.extend(PATTERNS.into_iter().flat_map(|byte| write(Register::Data, byte)));
     ops.extend(write(Register::Instruction, 0x80));
     ops.extend([Op::Read(Register::Data, Width::Byte), PAUSE].repeat(PATTERNS.len()));
@@ -167,8 +185,13 @@ fn parallel_presence(rig: &mut HardwareRig) -> Result<Check, RigError> {
     let seen = format!("wrote A5 5A and read {first:02X} {second:02X}");
     Ok(match wrong.count_ones() {
         0 => Check::good("module", "present: it stores bytes and gives them back"),
-        1 => Check::bad("module", format!("{seen}: check DB{}, or try another module", wrong.trailing_zeros())),
-        _ => Check::bad("module", format!("{seen}: seat a module in the socket, and check E, RS, R/W and the data lines")),
+        1 => {
+            Check::bad("module", format!("{seen}: check DB{}, or try another module", wrong.trailing_zeros()))
+        }
+        _ => Check::bad(
+            "module",
+            format!("{seen}: seat a module in the socket, and check E, RS, R/W and the data lines"),
+        ),
     })
 }
 
@@ -188,8 +211,13 @@ fn i2c_presence(rig: &mut HardwareRig) -> Result<Check, RigError> {
         Some(0) => Check::good("module", format!("present: it acknowledges {}", addresses[0])),
         Some(other) => Check::bad(
             "module",
-            format!("it answers at {0}, not {1}: put `i2c_address = {0}` in the rig file", addresses[other], addresses[0]),
+            format!(
+                "it answers at {0}, not {1}: put `i2c_address = {0}` in the rig file",
+                addresses[other], addresses[0]
+            ),
         ),
-        None => Check::bad("module", "nothing acknowledges: seat a module in the socket, and check SDA and SCL"),
+        None => {
+            Check::bad("module", "nothing acknowledges: seat a module in the socket, and check SDA and SCL")
+        }
     })
 }

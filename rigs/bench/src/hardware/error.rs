@@ -24,11 +24,15 @@ pub enum HardwareError {
     #[error("cannot lock the rig with {}: {source}", path.display())]
     Lock { path: PathBuf, source: io::Error },
 
-    #[error("found no {wanted}: plug it in, or name its port in the rig file (`lcdconform rig list` shows them)")]
+    #[error(
+        "found no {wanted}: plug it in, or name its port in the rig file (`lcdconform rig list` shows them)"
+    )]
     NoPort { wanted: String },
     #[error("found more than one {wanted} ({}): choose with `usb_serial` or `port` in the rig file", ports.join(", "))]
     SeveralPorts { wanted: String, ports: Vec<String> },
-    #[error("cannot open {port}: {cause}; check its cable, and that you may use it (the dialout group, on Linux)")]
+    #[error(
+        "cannot open {port}: {cause}; check its cable, and that you may use it (the dialout group, on Linux)"
+    )]
     CannotOpen { port: String, cause: String },
     #[error("lost the serial port {port} ({source}): check the cable")]
     Unplugged { port: String, source: io::Error },
@@ -56,25 +60,35 @@ pub enum HardwareError {
     BadAnswer,
     #[error("{0}")]
     Refused(Refusal),
-    #[error("VDD is {measured} at the module and should be {expected}: check the supply, and the divider on GP26")]
+    #[error(
+        "VDD is {measured} at the module and should be {expected}: check the supply, and the divider on GP26"
+    )]
     WrongSupply { measured: Voltage, expected: String },
 
-    #[error("{port} is not part of a debug probe: name one with `probe` in the rig file, or copy the UF2 file by hand")]
+    #[error(
+        "{port} is not part of a debug probe: name one with `probe` in the rig file, or copy the UF2 file by hand"
+    )]
     NoProbeNamed { port: String },
     #[error("found {count} debug probes that match {selector}: `lcdconform rig list` shows those attached")]
     ProbeCount { selector: String, count: usize },
     #[error("the debug probe could not {action}: {cause}; check SWCLK, SWDIO, ground and the Pico's power")]
     Probe { action: &'static str, cause: String },
-    #[error("the flash does not hold what was written, so verifying failed: try again, then replace the Pico")]
+    #[error(
+        "the flash does not hold what was written, so verifying failed: try again, then replace the Pico"
+    )]
     BadFlash,
-    #[error("{written} was written, but the fixture answers as {running}: check that the port and the probe lead to one Pico")]
+    #[error(
+        "{written} was written, but the fixture answers as {running}: check that the port and the probe lead to one Pico"
+    )]
     OtherPico { written: FirmwareId, running: FirmwareId },
 
     #[error(
         "cannot start lcdconform-sigrok ({source}): put it beside lcdconform or on the PATH, and install libsigrok"
     )]
     NoHelper { source: io::Error },
-    #[error("lcdconform-sigrok printed `{line}`, which this release does not know: install both from one release")]
+    #[error(
+        "lcdconform-sigrok printed `{line}`, which this release does not know: install both from one release"
+    )]
     HelperMismatch { line: String },
     #[error("{0}")]
     Conversion(String),
@@ -82,9 +96,13 @@ pub enum HardwareError {
     AnalyzerStopped(String),
     #[error("the analyzer sent no samples for {0}: check its cable, or lower its `sample_rate`")]
     AnalyzerSilent(Time),
-    #[error("the analyzer does not show the fixture's mark: wire GP21 to its channel {0}, or lower its `sample_rate`")]
+    #[error(
+        "the analyzer does not show the fixture's mark: wire GP21 to its channel {0}, or lower its `sample_rate`"
+    )]
     MarkUnseen(String),
-    #[error("the analyzer's window of {0} did not hold the whole scenario: raise `window`, and check the wire from GP21")]
+    #[error(
+        "the analyzer's window of {0} did not hold the whole scenario: raise `window`, and check the wire from GP21"
+    )]
     WindowTooShort(Time),
     #[error("the analyzer saw more than {0} changes: check that none of its inputs floats")]
     AnalyzerFlooded(usize),
@@ -108,5 +126,9 @@ fn after(waited: Time) -> String {
 }
 
 fn said(words: &str) -> String {
-    if words.is_empty() { ": check its cable, or lower its `sample_rate`".into() } else { format!(": {words}") }
+    if words.is_empty() {
+        ": check its cable, or lower its `sample_rate`".into()
+    } else {
+        format!(": {words}")
+    }
 }

@@ -73,7 +73,8 @@ impl Firmware {
         let installed = || firmware_places().into_iter().find(|place| place.is_file());
         let path = named.map(Path::to_owned).or_else(installed).ok_or(FirmwareError::NotFound)?;
         let mut elf = Vec::new();
-        if let Err(source) = File::open(&path).and_then(|file| file.take(LARGEST_FILE).read_to_end(&mut elf)) {
+        if let Err(source) = File::open(&path).and_then(|file| file.take(LARGEST_FILE).read_to_end(&mut elf))
+        {
             return Err(FirmwareError::Unreadable { path, source });
         }
         match flash_image(&elf).and_then(|image| Some((identify(&image)?, image))) {
@@ -84,7 +85,9 @@ impl Firmware {
 }
 
 fn flash_image(elf: &[u8]) -> Option<Vec<u8>> {
-    let header = FileHeader32::<LittleEndian>::parse(elf).ok().filter(|header| header.e_machine(LittleEndian) == EM_ARM)?;
+    let header = FileHeader32::<LittleEndian>::parse(elf)
+        .ok()
+        .filter(|header| header.e_machine(LittleEndian) == EM_ARM)?;
     let mut image = Vec::new();
     for segment in header.program_headers(LittleEndian, elf).ok()? {
         let bytes = segment.data(LittleEndian, elf).ok()?;
@@ -102,5 +105,9 @@ fn identify(image: &[u8]) -> Option<FirmwareId> {
     let magic = image.windows(IMAGE_MAGIC.len()).position(|bytes| bytes == IMAGE_MAGIC)?;
     let (protocol, rest) = image[magic + IMAGE_MAGIC.len()..].split_first_chunk()?;
     let version = String::from_utf8_lossy(rest.get(..16)?.split(|&byte| byte == 0).next()?);
-    Some(FirmwareId { protocol: u32::from_le_bytes(*protocol), version: printable(&version), checksum: wire::checksum(image) })
+    Some(FirmwareId {
+        protocol: u32::from_le_bytes(*protocol),
+        version: printable(&version),
+        checksum: wire::checksum(image),
+    })
 }

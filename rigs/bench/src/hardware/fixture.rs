@@ -81,7 +81,10 @@ impl Fixture {
         }
         let patience = duration(setup.timeout);
         let mut pace = Pace::default();
-        link.ask(Request::Open { patience_ms: patience.as_millis() as u32 }, pace.longest(&[Op::Power(false)]))?;
+        link.ask(
+            Request::Open { patience_ms: patience.as_millis() as u32 },
+            pace.longest(&[Op::Power(false)]),
+        )?;
         link.repeats = 0;
         let link = Arc::new(Mutex::new(link));
         let keeper = Some(keep_alive(Arc::clone(&link), patience / 8));

@@ -109,7 +109,9 @@ impl Instruments {
     pub fn supply_current(&mut self) -> Result<f64, RigError> {
         match (self.meter.clone(), self.supply.clone()) {
             // Its leads may be either way round.
-            (Some(meter), _) => Ok(self.with("meter", &meter, |scpi| scpi.number("MEAS:CURR:DC?", "A"))?.abs()),
+            (Some(meter), _) => {
+                Ok(self.with("meter", &meter, |scpi| scpi.number("MEAS:CURR:DC?", "A"))?.abs())
+            }
             (None, Some(SupplySetup { instrument, fixture_current: Some(own), .. })) => {
                 Ok(self.with("supply", &instrument, |scpi| scpi.number("MEAS:CURR?", "A"))? - own.as_amps())
             }
@@ -121,11 +123,16 @@ impl Instruments {
     pub fn backlight_voltage(&mut self, module: &Module, current: Current) -> Result<f64, RigError> {
         let setup = self.backlight.clone().ok_or(RigError::Lacks("supply for the backlight"))?;
         let rated = module.backlights.iter().filter(|backlight| backlight.current >= current);
-        let highest = rated.map(|backlight| backlight.forward_voltage.max).max().ok_or(HardwareError::AboveBacklight(current))?;
-        let ceiling = Voltage::from_volts(highest.as_volts() + BACKLIGHT_HEADROOM_VOLTS).min(module.ratings.vdd_max);
+        let highest = rated
+            .map(|backlight| backlight.forward_voltage.max)
+            .max()
+            .ok_or(HardwareError::AboveBacklight(current))?;
+        let ceiling =
+            Voltage::from_volts(highest.as_volts() + BACKLIGHT_HEADROOM_VOLTS).min(module.ratings.vdd_max);
         let deadline = Instant::now() + duration(setup.timeout);
         Ok(self.with("backlight supply", &setup, |scpi| {
-            let volts = switch_on(scpi, ceiling, current).and_then(|()| settled_voltage(scpi, ceiling, current, deadline));
+            let volts = switch_on(scpi, ceiling, current)
+                .and_then(|()| settled_voltage(scpi, ceiling, current, deadline));
             let off = scpi.command("OUTP OFF");
             volts.and_then(|volts| off.map(|()| volts))
         })?)
@@ -149,7 +156,12 @@ fn switch_on(scpi: &mut Scpi, voltage: Voltage, current: Current) -> Result<(), 
 }
 
 /// The voltage once the supply has reached its current or its ceiling. Before that it is still on its way up.
-fn settled_voltage(scpi: &mut Scpi, ceiling: Voltage, current: Current, deadline: Instant) -> Result<f64, HardwareError> {
+fn settled_voltage(
+    scpi: &mut Scpi,
+    ceiling: Voltage,
+    current: Current,
+    deadline: Instant,
+) -> Result<f64, HardwareError> {
     loop {
         let amps = scpi.number("MEAS:CURR?", "A")?;
         let volts = scpi.number("MEAS:VOLT?", "V")?;

@@ -50,12 +50,19 @@ impl Probe {
             None => {
                 let port = fixture.port.find()?;
                 let usb = port.usb.ok_or(HardwareError::NoProbeNamed { port: port.path })?;
-                DebugProbeSelector { vendor_id: usb.vendor, product_id: usb.product, interface: None, serial_number: usb.serial }
+                DebugProbeSelector {
+                    vendor_id: usb.vendor,
+                    product_id: usb.product,
+                    interface: None,
+                    serial_number: usb.serial,
+                }
             }
         };
         match <[DebugProbeInfo; 1]>::try_from(Lister::new().list(Some(&selector))) {
             Ok([info]) => Ok(Self { info, timeout: duration(fixture.timeout) }),
-            Err(found) => Err(HardwareError::ProbeCount { selector: selector.to_string(), count: found.len() }),
+            Err(found) => {
+                Err(HardwareError::ProbeCount { selector: selector.to_string(), count: found.len() })
+            }
         }
     }
 
@@ -100,7 +107,8 @@ impl Probe {
         let (done, outcome) = mpsc::channel();
         thread::spawn(move || done.send(attach(selector).and_then(|mut session| job(&mut session))).ok());
         outcome.recv_timeout(self.timeout + allowance).unwrap_or_else(|error| {
-            let cause = if error == RecvTimeoutError::Timeout { "it stopped answering" } else { "probe-rs gave up" };
+            let cause =
+                if error == RecvTimeoutError::Timeout { "it stopped answering" } else { "probe-rs gave up" };
             Err(HardwareError::Probe { action, cause: cause.into() })
         })
     }

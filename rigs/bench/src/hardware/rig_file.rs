@@ -197,15 +197,26 @@ struct RawInstrument {
 fn timeout(table: &str, given: Option<Time>, default_ms: i64) -> Result<Time, Mistake> {
     match given.unwrap_or(Time::from_ms(default_ms)) {
         time if TIMEOUTS.contains(&time) => Ok(time),
-        _ => mistake(format!("{table}.timeout"), format!("a timeout is from {} to {}", TIMEOUTS.start(), TIMEOUTS.end())),
+        _ => mistake(
+            format!("{table}.timeout"),
+            format!("a timeout is from {} to {}", TIMEOUTS.start(), TIMEOUTS.end()),
+        ),
     }
 }
 
-fn port_choice(table: &str, port: Option<&str>, usb_serial: Option<&str>) -> Result<Option<PortChoice>, Mistake> {
+fn port_choice(
+    table: &str,
+    port: Option<&str>,
+    usb_serial: Option<&str>,
+) -> Result<Option<PortChoice>, Mistake> {
     match (port.map(str::trim), usb_serial.map(str::trim)) {
         (Some(_), Some(_)) => mistake(format!("{table}.usb_serial"), "give `port` or `usb_serial`, not both"),
-        (Some(""), _) => mistake(format!("{table}.port"), "the port is empty: `lcdconform rig list` shows them"),
-        (_, Some("")) => mistake(format!("{table}.usb_serial"), "the number is empty: `lcdconform rig list` shows them"),
+        (Some(""), _) => {
+            mistake(format!("{table}.port"), "the port is empty: `lcdconform rig list` shows them")
+        }
+        (_, Some("")) => {
+            mistake(format!("{table}.usb_serial"), "the number is empty: `lcdconform rig list` shows them")
+        }
         (Some(path), None) => Ok(Some(PortChoice::Path(path.into()))),
         (None, serial) => Ok(serial.map(|serial| PortChoice::UsbSerial(serial.into()))),
     }
@@ -226,7 +237,10 @@ impl RawRig {
             && supply.place == backlight.place
             && supply.channel.zip(backlight.channel).is_none_or(|(one, other)| one == other)
         {
-            return mistake("backlight", "[supply] and [backlight] are one instrument: give each its own `channel`");
+            return mistake(
+                "backlight",
+                "[supply] and [backlight] are one instrument: give each its own `channel`",
+            );
         }
         if self.meter.as_ref().is_some_and(|meter| meter.channel.is_some()) {
             return mistake("meter.channel", "a meter has no channels");
@@ -248,11 +262,17 @@ impl RawRig {
 impl RawFixture {
     fn resolve(self) -> Result<FixtureSetup, Mistake> {
         let Ok(probe) = self.probe.map(|probe| probe.trim().parse()).transpose() else {
-            return mistake("fixture.probe", "write the probe as VID:PID or VID:PID:SERIAL, as in \"2e8a:000c\"");
+            return mistake(
+                "fixture.probe",
+                "write the probe as VID:PID or VID:PID:SERIAL, as in \"2e8a:000c\"",
+            );
         };
         let shifter_delay = self.shifter_delay.unwrap_or(Time::from_ns(16));
         if shifter_delay > Time::from_ns(100) {
-            return mistake("fixture.shifter_delay", "above 100 ns, the delay would hide a module that answers late");
+            return mistake(
+                "fixture.shifter_delay",
+                "above 100 ns, the delay would hide a module that answers late",
+            );
         }
         let port = port_choice("fixture", self.port.as_deref(), self.usb_serial.as_deref())?;
         let timeout = timeout("fixture", self.timeout, 2000)?;
@@ -271,10 +291,14 @@ impl RawAnalyzer {
         let wanted: Vec<&str> = signals.iter().map(|signal| signal.name()).chain(["mark"]).collect();
         let mut given: BTreeMap<String, String> = BTreeMap::new();
         for (name, channel) in &self.channels {
-            let (key, line, channel) = (format!("analyzer.channels.{name}"), name.to_lowercase(), channel.text());
+            let (key, line, channel) =
+                (format!("analyzer.channels.{name}"), name.to_lowercase(), channel.text());
             if !wanted.contains(&line.as_str()) {
                 let hint = did_you_mean(name, wanted.iter().copied());
-                return mistake(key, format!("a {bus} rig has no line `{name}`; it has {}.{hint}", wanted.join(", ")));
+                return mistake(
+                    key,
+                    format!("a {bus} rig has no line `{name}`; it has {}.{hint}", wanted.join(", ")),
+                );
             }
             if let Some((other, _)) = given.iter().find(|(_, taken)| taken.eq_ignore_ascii_case(&channel)) {
                 return mistake(key, format!("`{other}` is on the channel {channel} too"));
@@ -288,7 +312,10 @@ impl RawAnalyzer {
             return mistake("analyzer.channels", format!("no channel is given for {}", missing.join(", ")));
         }
         if self.window.is_some_and(|window| !TIMEOUTS.contains(&window)) {
-            return mistake("analyzer.window", format!("a window is from {} to {}", TIMEOUTS.start(), TIMEOUTS.end()));
+            return mistake(
+                "analyzer.window",
+                format!("a window is from {} to {}", TIMEOUTS.start(), TIMEOUTS.end()),
+            );
         }
         if self.sample_rate < Frequency::from_khz(8000) {
             return mistake("analyzer.sample_rate", "below 8 MHz the analyzer would miss whole pulses");
@@ -312,11 +339,16 @@ impl RawInstrument {
         if current_limit < Current::from_amps(0.01) {
             return mistake("supply.current_limit", "below 10 mA the supply could starve a good module");
         }
-        Ok(SupplySetup { instrument: self.connection("supply")?, current_limit, fixture_current: self.fixture_current })
+        Ok(SupplySetup {
+            instrument: self.connection("supply")?,
+            current_limit,
+            fixture_current: self.fixture_current,
+        })
     }
 
     fn plain(&self, table: &str) -> Result<InstrumentSetup, Mistake> {
-        for (key, value) in [("current_limit", self.current_limit), ("fixture_current", self.fixture_current)] {
+        for (key, value) in [("current_limit", self.current_limit), ("fixture_current", self.fixture_current)]
+        {
             if value.is_some() {
                 return mistake(format!("{table}.{key}"), format!("`{key}` belongs in [supply]"));
             }
@@ -334,12 +366,22 @@ impl RawInstrument {
         let place = match (self.address.as_deref().map(str::trim), serial, self.baud) {
             (Some(address), None, None) if is_address(address) => Place::Tcp(address.into()),
             (Some(_), None, None) => {
-                return mistake(format!("{table}.address"), "write the address as HOST:PORT; SCPI's usual port is 5025");
+                return mistake(
+                    format!("{table}.address"),
+                    "write the address as HOST:PORT; SCPI's usual port is 5025",
+                );
             }
-            (Some(_), ..) => return mistake(format!("{table}.address"), "give a network address or a serial port, not both"),
+            (Some(_), ..) => {
+                return mistake(
+                    format!("{table}.address"),
+                    "give a network address or a serial port, not both",
+                );
+            }
             (None, Some(_), Some(0)) => return mistake(format!("{table}.baud"), "the speed cannot be 0"),
             (None, Some(port), baud) => Place::Serial(port, baud.unwrap_or(9600)),
-            (None, None, _) => return mistake(table, "say where it is, with `address`, `port` or `usb_serial`"),
+            (None, None, _) => {
+                return mistake(table, "say where it is, with `address`, `port` or `usb_serial`");
+            }
         };
         Ok(InstrumentSetup { place, channel: self.channel, timeout: timeout(table, self.timeout, 3000)? })
     }

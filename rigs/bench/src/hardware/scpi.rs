@@ -31,14 +31,17 @@ pub(super) struct Scpi {
 
 impl Scpi {
     pub fn connect(role: &'static str, setup: &InstrumentSetup) -> Result<Self, HardwareError> {
-        let stream: Box<dyn Stream> = match &setup.place {
-            Place::Serial(port, baud) => Box::new(port.find()?.open(*baud, READ_SLICE)?),
-            Place::Tcp(address) => Box::new(
-                dial(address, duration(setup.timeout))
-                    .map_err(|source| HardwareError::Instrument { role, place: address.clone(), source })?,
-            ),
-        };
-        let mut scpi = Self { stream, role, place: setup.place.clone(), timeout: setup.timeout, name: String::new() };
+        let stream: Box<dyn Stream> =
+            match &setup.place {
+                Place::Serial(port, baud) => Box::new(port.find()?.open(*baud, READ_SLICE)?),
+                Place::Tcp(address) => {
+                    Box::new(dial(address, duration(setup.timeout)).map_err(|source| {
+                        HardwareError::Instrument { role, place: address.clone(), source }
+                    })?)
+                }
+            };
+        let mut scpi =
+            Self { stream, role, place: setup.place.clone(), timeout: setup.timeout, name: String::new() };
         scpi.name = scpi.query("*IDN?")?;
         Ok(scpi)
     }
@@ -70,19 +73,33 @@ impl Scpi {
             }
         }
         let place = self.place.to_string();
-        Err(HardwareError::InstrumentSilent { role: self.role, place, query: query.into(), waited: self.timeout })
+        Err(HardwareError::InstrumentSilent {
+            role: self.role,
+            place,
+            query: query.into(),
+            waited: self.timeout,
+        })
     }
 
     /// Asks for a value in `unit`, which some instruments append.
     pub fn number(&mut self, query: &str, unit: &str) -> Result<f64, HardwareError> {
         let answer = self.query(query)?;
-        let number = answer.trim_end_matches("DC").trim_end().trim_end_matches(unit).trim_end().parse::<f64>();
+        let number =
+            answer.trim_end_matches("DC").trim_end().trim_end_matches(unit).trim_end().parse::<f64>();
         // SCPI writes an overload as 9.9E37.
-        number.ok().filter(|number| number.abs() < 1e6).ok_or_else(|| self.unexpected(query, answer, "a reading"))
+        number
+            .ok()
+            .filter(|number| number.abs() < 1e6)
+            .ok_or_else(|| self.unexpected(query, answer, "a reading"))
     }
 
     pub fn unexpected(&self, query: &str, answer: String, expected: impl ToString) -> HardwareError {
-        HardwareError::InstrumentAnswer { role: self.role, query: query.into(), answer, expected: expected.to_string() }
+        HardwareError::InstrumentAnswer {
+            role: self.role,
+            query: query.into(),
+            answer,
+            expected: expected.to_string(),
+        }
     }
 }
 

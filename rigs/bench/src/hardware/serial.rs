@@ -81,21 +81,29 @@ impl PortChoice {
 
     fn find_among(&self, mut ports: Vec<AttachedPort>) -> Result<AttachedPort, HardwareError> {
         let fits = |usb: &UsbIdentity| match self {
-            Self::UsbSerial(wanted) => usb.serial.as_ref().is_some_and(|serial| serial.eq_ignore_ascii_case(wanted)),
+            Self::UsbSerial(wanted) => {
+                usb.serial.as_ref().is_some_and(|serial| serial.eq_ignore_ascii_case(wanted))
+            }
             _ => (usb.vendor, usb.product) == DEBUG_PROBE,
         };
         if let Self::Path(path) = self {
             // Two names for one port, such as a link under /dev/serial, must find one lock.
             let real = std::fs::canonicalize(path).ok().filter(|_| cfg!(unix));
             let path = real.map_or_else(|| path.clone(), |real| real.display().to_string());
-            return Ok(ports.into_iter().find(|port| port.path == path).unwrap_or(AttachedPort { path, usb: None }));
+            return Ok(ports
+                .into_iter()
+                .find(|port| port.path == path)
+                .unwrap_or(AttachedPort { path, usb: None }));
         }
         ports.retain(|port| port.usb.as_ref().is_some_and(fits));
         let wanted = self.to_string();
         match ports.len() {
             0 => Err(HardwareError::NoPort { wanted }),
             1 => Ok(ports.remove(0)),
-            _ => Err(HardwareError::SeveralPorts { wanted, ports: ports.into_iter().map(|port| port.path).collect() }),
+            _ => Err(HardwareError::SeveralPorts {
+                wanted,
+                ports: ports.into_iter().map(|port| port.path).collect(),
+            }),
         }
     }
 }
@@ -103,7 +111,10 @@ impl PortChoice {
 impl AttachedPort {
     /// Opens it as 8N1, with nothing left over from before.
     pub(super) fn open(&self, baud: u32, timeout: Duration) -> Result<Box<dyn SerialPort>, HardwareError> {
-        let failed = |error: serialport::Error| HardwareError::CannotOpen { port: self.path.clone(), cause: error.description };
+        let failed = |error: serialport::Error| HardwareError::CannotOpen {
+            port: self.path.clone(),
+            cause: error.description,
+        };
         let mut port = serialport::new(&self.path, baud).timeout(timeout).open().map_err(failed)?;
         // A Debug Probe's bridge runs only while DTR is high. Ports without modem lines refuse this.
         let _ = port.write_data_terminal_ready(true);

@@ -27,7 +27,8 @@ struct Line<'a> {
 }
 
 fn lines(setup: &AnalyzerSetup) -> Vec<Line<'_>> {
-    let mark = Line { name: "mark", channel: &setup.mark, pulses: MARK_PULSES, place: "the Pico's GP21".into() };
+    let mark =
+        Line { name: "mark", channel: &setup.mark, pulses: MARK_PULSES, place: "the Pico's GP21".into() };
     let bus = setup.channels.iter().enumerate().map(|(index, (signal, channel))| Line {
         name: signal.name(),
         channel,
@@ -54,20 +55,27 @@ pub(super) fn check(rig: &mut HardwareRig, setup: &AnalyzerSetup) -> Result<Vec<
     rig.with_fixture(|fixture, _| fixture.mark(true))?;
     rig.run(&[Op::Power(true), Op::Wait(1_000_000), Op::Power(false), Op::Wait(1_000_000), Op::Power(true)])?;
     rig.with_fixture(|fixture, _| {
-        for ((signal, _), line) in setup.channels.iter().zip(&lines[1..]).filter(|((signal, _), _)| *signal != Signal::Vdd) {
+        for ((signal, _), line) in
+            setup.channels.iter().zip(&lines[1..]).filter(|((signal, _), _)| *signal != Signal::Vdd)
+        {
             // A signal's number is also its bit among the fixture's lines.
-            (0..line.pulses).try_for_each(|_| fixture.hold(1 << *signal as u16, true).and_then(|()| fixture.hold(0, true)))?;
+            (0..line.pulses).try_for_each(|_| {
+                fixture.hold(1 << *signal as u16, true).and_then(|()| fixture.hold(0, true))
+            })?;
         }
         Ok(())
     })?;
     rig.run(&[Op::Power(false)])?;
     rig.with_fixture(|fixture, _| fixture.mark(false))?;
 
-    let counts = |changes: &[Levels]| (0..lines.len()).map(|bit| count_pulses(changes, bit)).collect::<Vec<_>>();
+    let counts =
+        |changes: &[Levels]| (0..lines.len()).map(|bit| count_pulses(changes, bit)).collect::<Vec<_>>();
     // The mark's one pulse ends last, on whichever channel it is. With its wire off there is only the timeout.
     let waited = analyzer.wait_for(|changes| {
         let counts = counts(changes);
-        counts.contains(&MARK_PULSES) && counts.iter().any(|&count| count > VDD_PULSES) && changes.last().is_some_and(|last| last.bits == 0)
+        counts.contains(&MARK_PULSES)
+            && counts.iter().any(|&count| count > VDD_PULSES)
+            && changes.last().is_some_and(|last| last.bits == 0)
     });
     match waited {
         Ok(()) | Err(HardwareError::MarkUnseen(_)) => {}
@@ -97,7 +105,9 @@ fn count_pulses(changes: &[Levels], bit: usize) -> usize {
     for change in changes {
         match (rose, change.bits >> bit & 1 == 1) {
             (None, true) => rose = Some(change.time),
-            (Some(since), false) => (count, rose) = (count + usize::from(change.time - since >= SHORTEST_PULSE), None),
+            (Some(since), false) => {
+                (count, rose) = (count + usize::from(change.time - since >= SHORTEST_PULSE), None)
+            }
             _ => {}
         }
     }

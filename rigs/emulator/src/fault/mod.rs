@@ -87,20 +87,24 @@ impl FaultKind {
     }
 
     /// The fault with every combination of lines, cells and dots that the module has. An amount keeps its default.
-    pub fn variants(&'static self, module: &Module) -> Vec<Fault> {
-        let Ok(default) = self.with_parameters("", module) else { return Vec::new() };
-        let mut combinations: Vec<Vec<u32>> = vec![Vec::new()];
-        for (axis, &usual) in self.axes.iter().zip(&default.values) {
-            let values = if let Axis::Amount(..) = axis { vec![usual] } else { axis.values(module) };
-            let longer =
-                |start: &Vec<u32>| values.iter().map(|&value| [&start[..], &[value]].concat()).collect();
-            combinations = combinations.iter().map(longer).collect::<Vec<Vec<Vec<u32>>>>().concat();
-        }
-        combinations
-            .into_iter()
-            .map(|values| Fault { kind: self, values })
-            .filter(Fault::is_a_fault)
-            .collect()
+    pub fn variants(&'static self, module: &Module) -> impl Iterator<Item = Fault> + use<> {
+        let default = self.with_parameters("", module).ok();
+        let choices = |(axis, &usual): (&Axis, &u32)| match axis {
+            Axis::Amount(..) => vec![usual],
+            _ => axis.values(module),
+        };
+        let axes: Vec<Vec<u32>> =
+            self.axes.iter().zip(default.iter().flat_map(|fault| &fault.values)).map(choices).collect();
+        let count: usize = if default.is_some() { axes.iter().map(Vec::len).product() } else { 0 };
+        let nth = move |mut index: usize| {
+            let digit = |values: &Vec<u32>| {
+                let value = values[index % values.len()];
+                index /= values.len();
+                value
+            };
+            Fault { kind: self, values: axes.iter().map(digit).collect() }
+        };
+        (0..count).map(nth).filter(Fault::is_a_fault)
     }
 
     fn with_parameters(&'static self, given: &str, module: &Module) -> Result<Fault, FaultError> {

@@ -67,7 +67,8 @@ mod tests {
         std::fs::write(&file, source).unwrap();
         let flags = Command::new("pkg-config").args(["--cflags", "libsigrok"]).output().unwrap().stdout;
         let flags = String::from_utf8(flags).unwrap();
-        let compiled = Command::new("cc").arg("-fsyntax-only").args(flags.split_whitespace()).arg(file).output();
+        let compiled =
+            Command::new("cc").arg("-fsyntax-only").args(flags.split_whitespace()).arg(file).output();
         let compiled = compiled.unwrap();
         assert!(compiled.status.success(), "{}", String::from_utf8_lossy(&compiled.stderr));
     }

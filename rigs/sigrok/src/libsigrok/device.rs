@@ -30,13 +30,14 @@ impl Library {
         let module = self.driver(driver)?;
         let scan_keys = scan_keys(module);
         let options = settings.iter().map(driver_option).collect::<Result<Vec<_>, _>>()?;
-        let mut for_scan: Vec<_> = options.iter().copied().filter(|option| scan_keys.contains(&option.key)).collect();
+        let mut for_scan: Vec<_> =
+            options.iter().copied().filter(|option| scan_keys.contains(&option.key)).collect();
         // SAFETY: `module` is one of the library's drivers, and `for_scan` outlives the scan.
         let found = unsafe {
             check(format!("start the driver {driver}"), sr::sr_driver_init(self.context, module))?;
-            let list = for_scan
-                .iter_mut()
-                .fold(ptr::null_mut(), |list, option| glib::g_slist_append(list, ptr::from_mut(option).cast()));
+            let list = for_scan.iter_mut().fold(ptr::null_mut(), |list, option| {
+                glib::g_slist_append(list, ptr::from_mut(option).cast())
+            });
             list_items(sr::sr_driver_scan(module, list))
         };
         let instance = match found[..] {
@@ -83,7 +84,10 @@ fn driver_option(setting: &Setting) -> Result<sr::Struct_sr_config, Error> {
     // SAFETY: the result is null or points into a static table.
     let info = unsafe { sr::sr_key_info_name_get(abi::SR_KEY_CONFIG, name.as_ptr()).as_ref() };
     let info = info.ok_or_else(|| {
-        Error::Usage(format!("libsigrok has no option `{}`; `sigrok-cli --show` lists a driver's", setting.name))
+        Error::Usage(format!(
+            "libsigrok has no option `{}`; `sigrok-cli --show` lists a driver's",
+            setting.name
+        ))
     })?;
     Ok(sr::Struct_sr_config { key: info.key, data: variant(setting, Kind::of_datatype(info.datatype))? })
 }
@@ -113,7 +117,8 @@ impl Device<'_> {
         self.channels().into_iter().try_for_each(|channel| {
             // SAFETY: the instance owns its channels.
             let status = unsafe {
-                let wanted = (*channel)._type == abi::SR_CHANNEL_LOGIC && indices.contains(&((*channel).index as usize));
+                let wanted = (*channel)._type == abi::SR_CHANNEL_LOGIC
+                    && indices.contains(&((*channel).index as usize));
                 abi::sr_dev_channel_enable(channel, wanted.into())
             };
             check("choose the channels", status)
@@ -127,7 +132,13 @@ impl Device<'_> {
         // SAFETY: the instance is open, and a sample rate is a 64-bit number.
         unsafe {
             let driver = sr::sr_dev_inst_driver_get(self.instance);
-            let status = sr::sr_config_get(driver, self.instance, ptr::null(), abi::SR_CONF_SAMPLERATE, &raw mut taken);
+            let status = sr::sr_config_get(
+                driver,
+                self.instance,
+                ptr::null(),
+                abi::SR_CONF_SAMPLERATE,
+                &raw mut taken,
+            );
             check("read the sample rate", status)?;
             Ok(Frequency::from_hz(glib::g_variant_get_uint64(taken)))
         }

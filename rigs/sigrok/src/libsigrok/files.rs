@@ -59,7 +59,10 @@ impl InputFormat {
         for setting in settings {
             let Some((_, kind)) = options.iter().find(|(name, _)| *name == setting.name) else {
                 let hint = did_you_mean(&setting.name, options.iter().map(|(name, _)| name.as_str()));
-                return Err(Error::Usage(format!("{} files have no option `{}`.{hint}", self.id, setting.name)));
+                return Err(Error::Usage(format!(
+                    "{} files have no option `{}`.{hint}",
+                    self.id, setting.name
+                )));
             };
             let (name, value) = (c_string(setting.name.as_str())?.into_raw(), variant(setting, *kind)?);
             // SAFETY: as above.
@@ -78,7 +81,11 @@ fn c_path(path: &Path) -> Result<CString, Error> {
     c_string(path.as_os_str().as_encoded_bytes())
 }
 
-fn reader(path: &Path, format: Option<&str>, settings: &[Setting]) -> Result<*const sr::Struct_sr_input, Error> {
+fn reader(
+    path: &Path,
+    format: Option<&str>,
+    settings: &[Setting],
+) -> Result<*const sr::Struct_sr_input, Error> {
     let formats = input_formats();
     let Some(id) = format else {
         let mut reader = ptr::null();
@@ -88,7 +95,9 @@ fn reader(path: &Path, format: Option<&str>, settings: &[Setting]) -> Result<*co
     };
     let format = formats.iter().find(|format| format.id == id).ok_or_else(|| {
         let hint = did_you_mean(id, formats.iter().map(|format| format.id.as_str()));
-        Error::Usage(format!("libsigrok has no input format `{id}`; `lcdconform-sigrok formats` lists them.{hint}"))
+        Error::Usage(format!(
+            "libsigrok has no input format `{id}`; `lcdconform-sigrok formats` lists them.{hint}"
+        ))
     })?;
     format.reader(settings)
 }
@@ -159,7 +168,11 @@ impl SessionFile<'_> {
                 self.output = sr::sr_output_new(module, ptr::null_mut(), device, self.path.as_ptr());
             }
             let mut text = ptr::null_mut();
-            self.status = if self.output.is_null() { SR_ERR } else { sr::sr_output_send(self.output, packet, &raw mut text) };
+            self.status = if self.output.is_null() {
+                SR_ERR
+            } else {
+                sr::sr_output_send(self.output, packet, &raw mut text)
+            };
         }
         self.has_samples |= logic(packet).is_some();
     }

@@ -11,7 +11,8 @@ use super::{Device, Library, Owned, abi, check};
 use crate::Error;
 
 /// Where a session's packets go.
-pub(super) type Receiver<'a> = &'a mut dyn FnMut(*const sr::Struct_sr_dev_inst, &sr::Struct_sr_datafeed_packet);
+pub(super) type Receiver<'a> =
+    &'a mut dyn FnMut(*const sr::Struct_sr_dev_inst, &sr::Struct_sr_datafeed_packet);
 
 pub struct Session<'library> {
     pub(super) handle: *mut sr::Struct_sr_session,
@@ -80,7 +81,9 @@ impl<'library> Session<'library> {
             unsafe { (*receiver.cast::<Receiver<'_>>())(device, &*packet) }
         }
         // SAFETY: the callback is removed before `receiver` goes out of scope.
-        let added = unsafe { sr::sr_session_datafeed_callback_add(self.handle, Some(forward), (&raw mut receiver).cast()) };
+        let added = unsafe {
+            sr::sr_session_datafeed_callback_add(self.handle, Some(forward), (&raw mut receiver).cast())
+        };
         let outcome = check("receive samples", added).and_then(|()| work());
         // SAFETY: the session is live.
         unsafe { sr::sr_session_datafeed_callback_remove_all(self.handle) };

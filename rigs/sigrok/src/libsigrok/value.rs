@@ -60,7 +60,8 @@ impl Kind {
 /// The setting's value, with a reference that is never given up.
 pub fn variant(setting: &Setting, kind: Option<Kind>) -> Result<*mut GVariant, Error> {
     let Setting { name, value } = setting;
-    let kind = kind.ok_or_else(|| Error::Usage(format!("the option `{name}` has a type that cannot be set here")))?;
+    let kind =
+        kind.ok_or_else(|| Error::Usage(format!("the option `{name}` has a type that cannot be set here")))?;
     let string = c_string(value.as_str())?;
     // SAFETY: the constructors copy their arguments.
     let made = unsafe {
@@ -72,7 +73,8 @@ pub fn variant(setting: &Setting, kind: Option<Kind>) -> Result<*mut GVariant, E
             Kind::Uint64 => value.parse().ok().map(|number| glib::g_variant_new_uint64(number)),
             Kind::Number => value.parse().ok().map(|number| glib::g_variant_new_double(number)),
             Kind::Range => value.split_once('-').and_then(|(low, high)| {
-                let mut ends = [low.parse().ok()?, high.parse().ok()?].map(|end| glib::g_variant_new_double(end));
+                let mut ends =
+                    [low.parse().ok()?, high.parse().ok()?].map(|end| glib::g_variant_new_double(end));
                 Some(glib::g_variant_new_tuple(ends.as_mut_ptr(), ends.len()))
             }),
         }

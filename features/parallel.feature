@@ -1,0 +1,127 @@
+@parallel
+Feature: The parallel bus
+
+  @incoming @id:parallel.data-lines @covers:parallel.lines @covers:instruction.write @covers:instruction.read
+  Scenario: Each data line carries a lone one and a lone zero
+    Likely cause: a data line is stuck, open or bridged.
+    Given an initialised module
+    When I write 0x01 0x02 0x04 0x08 0x10 0x20 0x40 0x80 0xFE 0xFD 0xFB 0xF7 0xEF 0xDF 0xBF 0x7F
+    Then DDRAM from 0x00 holds 0x01 0x02 0x04 0x08 0x10 0x20 0x40 0x80 0xFE 0xFD 0xFB 0xF7 0xEF 0xDF 0xBF 0x7F
+
+  @incoming @id:parallel.address-counter @covers:instruction.status @covers:instruction.ddram-address
+  Scenario: The status read gives each bit of the address counter
+    Given a module initialised for two lines
+    When I set the DDRAM address to 0x55
+    Then the address counter is 0x55
+    When I set the DDRAM address to 0x26
+    Then the address counter is 0x26
+    When I set the DDRAM address to 0x4B
+    Then the address counter is 0x4B
+    When I set the CGRAM address to 0x3C
+    Then the address counter is 0x3C
+
+  @id:parallel.status-changes-nothing @covers:instruction.status
+  Scenario: A status read leaves the address counter alone
+    Given an initialised module
+    When I write "AB"
+    Then the address counter is 0x02
+    And the address counter is 0x02
+
+  @incoming @id:parallel.four-bit @covers:instruction.function-set @covers:parallel.lines
+  Scenario: 4-bit mode takes and gives the high nibble first, and DL brings 8-bit mode back
+    Likely cause: DL is ignored, or 4-bit mode is faulty.
+    Given a module initialised for 4-bit and two lines
+    When I set the DDRAM address to 0x41
+    And I write 0x1E 0x2D 0x4B 0x87
+    Then the address counter is 0x45
+    And DDRAM from 0x41 holds 0x1E 0x2D 0x4B 0x87
+    When I send the instruction 0x38
+    Then DDRAM from 0x41 holds 0x1E 0x2D 0x4B 0x87
+
+  @id:parallel.four-bit-glass @covers:instruction.function-set
+  Scenario: Text sent in 4-bit mode shows
+    Given a module initialised for 4-bit
+    When I write "Nibbles"
+    Then the display shows "Nibbles"
+
+  @incoming @id:parallel.busy-flag @covers:instruction.status
+  Scenario: The busy flag is up during Clear, and then falls
+    Likely cause: the busy flag is stuck.
+    Given an initialised module
+    When I clear the display
+    Then the busy flag rises and falls
+
+  @id:parallel.paced-by-busy-flag-<width> @covers:instruction.status
+  Scenario Outline: In <width> mode nothing is lost when the busy flag sets the pace
+    Likely cause: the busy flag falls before the work is done.
+    Given a module initialised for <width>
+    When I pace writes by the busy flag
+    And I clear the display
+    And I write "Busy"
+    And I return home
+    And I write "E"
+    Then DDRAM from 0x00 holds "Eusy "
+
+    @incoming
+    Examples:
+      | width |
+      | 8-bit |
+
+    Examples:
+      | width |
+      | 4-bit |
+
+  @id:parallel.<key>-<width> @covers:parallel.<key>
+  Scenario Outline: In <width> mode, writes and reads work with the <figure> at its limit
+    Likely cause: the part does not keep the <figure> that its sheet gives.
+    Given a module initialised for <width>
+    When the <figure> is at the sheet's limit
+    And I set the DDRAM address to 0x05
+    And I write 0x00 0xFF 0x55 0xAA 0x0F 0xF0
+    Then the address counter is 0x0B
+    And DDRAM from 0x05 holds 0x00 0xFF 0x55 0xAA 0x0F 0xF0
+
+    # Only the two nibbles of a byte can follow each other within one cycle time.
+    @incoming
+    Examples:
+      | key           | figure              | width |
+      | e-cycle       | enable cycle time   | 4-bit |
+      | e-width       | enable pulse width  | 8-bit |
+      | address-setup | address setup time  | 8-bit |
+      | address-hold  | address hold time   | 8-bit |
+      | data-setup    | data setup time     | 8-bit |
+      | data-hold     | data hold time      | 8-bit |
+      | read-delay    | read data delay     | 8-bit |
+      | read-hold     | read data hold time | 8-bit |
+
+    Examples:
+      | key           | figure              | width |
+      | e-width       | enable pulse width  | 4-bit |
+      | address-setup | address setup time  | 4-bit |
+      | address-hold  | address hold time   | 4-bit |
+      | data-setup    | data setup time     | 4-bit |
+      | data-hold     | data hold time      | 4-bit |
+      | read-delay    | read data delay     | 4-bit |
+      | read-hold     | read data hold time | 4-bit |
+
+  @id:parallel.all-limits-<width> @covers:parallel.e-width @covers:parallel.data-setup
+  Scenario Outline: In <width> mode, DDRAM works with every bus time at its limit at once
+    Given a module initialised for <width>
+    When every bus time is at the sheet's limit
+    Then DDRAM passes the pattern test
+
+    Examples:
+      | width |
+      | 8-bit |
+      | 4-bit |
+
+  @id:parallel.traffic
+  Scenario: The fixture's ordinary strobes keep the write timing table
+    Given an initialised module
+    When I write "Timing"
+    Then the traffic keeps the e-cycle rule
+    And the traffic keeps the e-width rule
+    And the traffic keeps the address-setup rule
+    And the traffic keeps the address-hold rule
+    And the traffic keeps the data-setup rule
+    And the traffic keeps the data-hold rule

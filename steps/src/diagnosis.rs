@@ -1,0 +1,137 @@
+//! From mismatches to their likely cause. Nothing here changes a verdict.
+
+use std::collections::BTreeSet;
+
+use lcdconform_bench::EmulatedRig;
+use lcdconform_emulator::{Fault, FaultKind, Frame, PartSpec};
+use lcdconform_modules::Module;
+
+use crate::transcript::Transcript;
+use crate::{Run, Verdict};
+
+/// Faults with more variants than this are of cells and dots, which a mismatch points at by itself.
+const MAX_VARIANTS: usize = 10;
+/// More explanations than this explain nothing.
+const MAX_EXPLANATIONS: usize = 4;
+/// How often a line must have missed a level that it never had, to be called stuck.
+const STUCK_AFTER: usize = 8;
+const DRIVER_COLUMNS: usize = 40;
+
+/// Names the one cause behind a run's failures, where one can be told; else the first failure's.
+pub(crate) fn explain(run: &mut Run, module: &Module, transcript: &Transcript) {
+    if run.verdict != Verdict::Fail {
+        return;
+    }
+    let common = from_dictionary(module, transcript).or_else(|| stuck_line(module, transcript));
+    for failure in run.scenarios.iter_mut().filter_map(|scenario| scenario.failure.as_mut()) {
+        failure.likely_cause = common.clone().or(failure.likely_cause.take());
+        run.likely_cause = run.likely_cause.take().or(failure.likely_cause.clone());
+    }
+}
+
+/// Replays the run on a model of each catalogued fault, and names those that answer as the module did.
+fn from_dictionary(module: &Module, transcript: &Transcript) -> Option<String> {
+    let fits = |faults: &[Fault]| {
+        let mut spec = PartSpec::new(module);
+        spec.faults = faults.to_vec();
+        spec.i2c_address =
+            transcript.i2c_address.and_then(|address| address.try_into().ok()).or(spec.i2c_address);
+        transcript.is_reproduced_by(&mut EmulatedRig::new(spec))
+    };
+    if fits(&[]) {
+        return None;
+    }
+    let few =
+        |kind: &'static FaultKind| Some(kind.variants(module).take(MAX_VARIANTS + 1).collect::<Vec<Fault>>());
+    let candidates =
+        FaultKind::all().iter().filter_map(few).filter(|variants| variants.len() <= MAX_VARIANTS);
+    let mut explanations: Vec<Fault> = Vec::new();
+    for fault in candidates.flatten().filter(|fault| fits(std::slice::from_ref(fault))) {
+        if fault.kind().name() == "absent" {
+            return Some(format!("nothing answers: {}, or a control line is dead", fault.description()));
+        }
+        explanations.push(fault);
+        if explanations.len() > MAX_EXPLANATIONS {
+            return None;
+        }
+    }
+    let described: Vec<String> = explanations.iter().map(Fault::description).collect();
+    let pins = explanations.iter().flat_map(|fault| fault.pins(module)).collect();
+    (!described.is_empty()).then(|| format!("{}{}", described.join(", or "), check_pins(pins)))
+}
+
+/// A real part need not fail just as the model does, but a stuck line shows in every byte that is read.
+fn stuck_line(module: &Module, transcript: &Transcript) -> Option<String> {
+    [(1, "stuck low"), (0, "stuck high or open")].into_iter().find_map(|(level, fault)| {
+        let is_lost = |&line: &usize| {
+            let count = transcript.levels[line][level];
+            count.read == 0 && count.missed >= STUCK_AFTER
+        };
+        let [line] = (0..8).filter(is_lost).collect::<Vec<usize>>()[..] else { return None };
+        let name = format!("DB{line}");
+        Some(format!("{name} {fault}{}", check_pins(module.pins.number(&name).into_iter().collect())))
+    })
+}
+
+fn check_pins(pins: BTreeSet<usize>) -> String {
+    match &pins.iter().map(usize::to_string).collect::<Vec<String>>()[..] {
+        [] => String::new(),
+        [pin] => format!(": check pin {pin}"),
+        [first @ .., last] => format!(": check pins {} and {last}", first.join(", ")),
+    }
+}
+
+/// What wrong bytes in `ram`, each as address, expected and actual, point to.
+pub(crate) fn of_cells(ram: &str, wrong: &[(u8, u8, u8)]) -> Option<String> {
+    let cells: BTreeSet<u8> = wrong.iter().map(|&(address, ..)| address).collect();
+    let bits = wrong.iter().fold(0, |bits, &(_, expected, actual)| bits | expected ^ actual);
+    match cells.into_iter().collect::<Vec<u8>>()[..] {
+        [cell] if bits.count_ones() == 1 => Some(format!(
+            "bit {} of {ram} cell {cell:#04X} is stuck, or another cell disturbs it",
+            bits.ilog2()
+        )),
+        [cell] => Some(format!("{ram} cell {cell:#04X} missed a write, or shares its storage with another")),
+        [first, second] => {
+            Some(format!("{ram} cells {first:#04X} and {second:#04X} are aliased, or miss writes"))
+        }
+        _ => None,
+    }
+}
+
+/// What the places of wrong dots point to. Positions count from 1, over the whole glass.
+pub(crate) fn of_dots(expected: &Frame, actual: &Frame) -> Option<String> {
+    let lit = |frame: &Frame, x: usize, y: usize| frame.cell(y / 8, x / 5).is_lit(x % 5, y % 8);
+    let dots = (0..expected.columns() * 5).flat_map(|x| (0..expected.rows() * 8).map(move |y| (x, y)));
+    let wrong: Vec<(usize, usize)> =
+        dots.filter(|&(x, y)| lit(expected, x, y) != lit(actual, x, y)).collect();
+    let &(x, y) = wrong.first()?;
+    let all = |same: &dyn Fn(usize, usize) -> bool| wrong.iter().all(|&(x, y)| same(x, y));
+    let never_lit = all(&|x, y| !lit(actual, x, y));
+    let state = if never_lit { "does not light" } else { "does not clear" };
+    let cell = format!("the character in row {}, column {}", y / 8 + 1, x / 5 + 1);
+    let is_solid = expected.cells().all(|(.., cell)| cell.dots == [0x1F; 8]);
+    let is_blank = expected.cells().all(|(.., cell)| cell.dots == [0; 8]);
+    Some(match () {
+        () if wrong.len() == 1 => format!("dot {}, {} of {cell} {state}", x % 5 + 1, y % 8 + 1),
+        () if all(&|x2, y2| (x2 % 5, y2 % 8) == (x % 5, y % 8)) && !all(&|x2, _| x2 == x) => {
+            format!("dot {}, {} of one glyph {state}: a CGRAM cell is faulty", x % 5 + 1, y % 8 + 1)
+        }
+        () if all(&|x2, y2| (x2 / 5, y2 / 8) == (x / 5, y / 8)) && !all(&|x2, _| x2 == x) && !is_solid => {
+            format!("{cell} is wrong: its DDRAM cell is faulty, or missed a write")
+        }
+        // Only a uniform picture tells the glass's faults from the controller's.
+        () if !is_solid && !is_blank => return None,
+        () if all(&|x2, _| x2 == x) => format!("dot column {} {state}: a segment line is broken", x + 1),
+        () if all(&|_, y2| y2 == y) => format!("dot row {} {state}: a common line is broken", y + 1),
+        () if wrong.len() == expected.columns() * expected.rows() * 40 => {
+            format!("the whole glass {state}: check the contrast voltage on V0")
+        }
+        () if never_lit
+            && wrong.len() >= 8 * DRIVER_COLUMNS
+            && all(&|x2, _| x2 / DRIVER_COLUMNS == x / DRIVER_COLUMNS) =>
+        {
+            format!("eight characters from column {} on do not light: a segment driver is dead", x / 5 + 1)
+        }
+        () => return None,
+    })
+}

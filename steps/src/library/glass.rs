@@ -1,0 +1,288 @@
+//! Steps that look at the glass.
+
+use std::path::PathBuf;
+
+use lcdconform_bench::{Question, Rig, Sight};
+use lcdconform_emulator::{Frame, snapshot};
+use lcdconform_modules::{Geometry, Instruction};
+use sha2::Digest;
+
+use super::memory::{Memory, ddram_pattern};
+use super::{Context, Definition, Need, Prepared, Refusal, action, only_if};
+use crate::expected::{Expected, Picture};
+use crate::session::{Bench, Stop};
+use crate::{FrameCheck, NewSnapshot, diagnosis};
+
+const BLANK: Option<u8> = Some(b' ');
+const WHOLE: &str = "Does the display show this?";
+
+pub(super) const STEPS: &[Definition] = &[
+    Definition::check(
+        Need::Glass,
+        "row {number} {starts with|is} {codes}",
+        "Looks at that row alone; with `is`, its other cells are blank. The scenario is only for modules that have the row.",
+        |context| {
+            let (geometry, row) = (context.module.geometry, context.count(0, 1..=4)? - 1);
+            let mut codes = fitting(context, row, context.codes(2)?)?;
+            if context.word(1) == "is" {
+                codes.resize(geometry.columns(), b' ');
+            } else if codes.is_empty() {
+                return Err(Refusal::Mistake("empty text checks nothing: give some".to_owned()));
+            }
+            let question =
+                format!("Do the first {} characters of row {} look like this?", codes.len(), row + 1);
+            expect(Expected::all(geometry, None).with_row(row, &codes), question)
+        },
+    ),
+    Definition::check(
+        Need::Glass,
+        "the display shows {codes}[ with {the cursor|a blinking block|both cursors} in column {number}]",
+        "That at the start of row 1, and every other cell blank.",
+        |context| {
+            let codes = fitting(context, 0, context.codes(0)?)?;
+            let mut expected = Expected::all(context.module.geometry, BLANK).with_row(0, &codes);
+            let cursor = context.word(1);
+            if cursor.is_empty() {
+                return expect(expected, WHOLE.to_owned());
+            }
+            let column = context.count(2, 1..=40)?;
+            only_if(column <= context.module.geometry.columns())?;
+            expected.underline = (cursor != "a blinking block").then_some(column - 1);
+            expected.blink = (cursor != "the cursor").then_some(column - 1);
+            expect(expected, format!("Does the display show this, with {cursor} in column {column}?"))
+        },
+    ),
+    Definition::check(
+        Need::Glass,
+        "the display shows:",
+        "The rows of the text block after it, each between two |. Every other cell is blank.",
+        rows_of_block,
+    ),
+    Definition::check(Need::Glass, "the display is blank", "No dot is lit.", |context| {
+        expect(Expected::all(context.module.geometry, BLANK), "Is every dot clear?".to_owned())
+    }),
+    Definition::check(
+        Need::Glass,
+        "the display matches the snapshot {text}",
+        "Compares every dot with snapshots/NAME@SIZE.snap, beside the feature file.",
+        golden,
+    ),
+    Definition::check(
+        Need::Glass,
+        "the glass, filled with the codes {byte} to {byte}, shows their glyphs",
+        "Repeats them over every cell, and compares with the ROM chart and the glyphs that the scenario defined.",
+        |context| {
+            let codes: Vec<u8> = (context.byte(0, 0xFF)?..=context.byte(1, 0xFF)?).collect();
+            if codes.is_empty() {
+                return Err(Refusal::Mistake("give the lower code first".to_owned()));
+            }
+            action(move |bench| fill_and_look(bench, &codes))
+        },
+    ),
+    Definition::check(
+        Need::Glass,
+        "scrolling shows a pattern and its complement in every DDRAM cell",
+        "The pattern test for write-only modules: a different character in each cell, shifted past the glass.",
+        |_| action(scroll_through_ddram),
+    ),
+];
+
+/// Text that no module could show is a mistake. Text that this one cannot is for another.
+fn fitting(context: &Context<'_>, row: usize, codes: Vec<u8>) -> Result<Vec<u8>, Refusal> {
+    if codes.len() > Geometry::LINE_LENGTH.into() || row >= 4 {
+        return Err(Refusal::Mistake("no module has more than 40 columns or 4 rows".to_owned()));
+    }
+    let geometry = context.module.geometry;
+    only_if(row < geometry.rows() && codes.len() <= geometry.columns())?;
+    Ok(codes)
+}
+
+fn expect(expected: Expected, question: String) -> Prepared {
+    action(move |bench| look_for(bench, &expected, &question, false))
+}
+
+fn rows_of_block(context: &Context<'_>) -> Prepared {
+    let mistake =
+        || Refusal::Mistake("put the rows between \"\"\" lines below the step, each as |text|".to_owned());
+    let lines = context.step.docstring.iter().flat_map(|block| block.lines()).map(str::trim);
+    let rows: Vec<&str> =
+        lines.filter(|line| !line.is_empty() && !line.starts_with(['┌', '└', '+'])).collect();
+    let mut expected = Expected::all(context.module.geometry, BLANK);
+    for (row, line) in rows.iter().enumerate() {
+        let text = line
+            .strip_prefix(['|', '│'])
+            .and_then(|line| line.strip_suffix(['|', '│']))
+            .ok_or_else(mistake)?;
+        expected = expected.with_row(row, &fitting(context, row, context.encode(text.trim_end())?)?);
+    }
+    if rows.is_empty() { Err(mistake()) } else { expect(expected, WHOLE.to_owned()) }
+}
+
+fn golden(context: &Context<'_>) -> Prepared {
+    let (name, geometry) = (context.text(0), context.module.geometry);
+    if name.is_empty() || !name.chars().all(|letter| letter.is_alphanumeric() || "-_ ".contains(letter)) {
+        return Err(Refusal::Mistake("name a snapshot with letters, digits, spaces, - and _".to_owned()));
+    }
+    let (path, file) = context.file.snapshot(&format!("{name}@{geometry}.snap"))?;
+    file.iter().for_each(|file| context.digest.borrow_mut().update(file.text()));
+    let frame = file.as_ref().map(snapshot::read).transpose();
+    if context.accept_snapshots {
+        let old = frame.ok().flatten();
+        return action(move |bench| accept(bench, path.clone(), old.as_ref()));
+    }
+    let cure = "run on the emulator with --accept-snapshots, and review what it writes";
+    match frame? {
+        None => Err(Refusal::Mistake(format!("there is no {}: {cure}", path.display()))),
+        Some(frame) if (frame.columns(), frame.rows()) != (geometry.columns(), geometry.rows()) => {
+            Err(Refusal::Mistake(format!("{} is not of a {geometry} glass: {cure}", path.display())))
+        }
+        Some(frame) => {
+            let picture = [Picture { frame, free: Vec::new() }];
+            action(move |bench| look(bench, &picture, WHOLE, false))
+        }
+    }
+}
+
+fn accept(bench: &mut Bench<'_>, path: PathBuf, old: Option<&Frame>) -> Result<(), Stop> {
+    bench.flush()?;
+    let blank = Frame::blank(bench.module.geometry.columns(), bench.module.geometry.rows());
+    match bench.rig.look(Question { text: WHOLE, expected: old.unwrap_or(&blank), more_follow: false })? {
+        Sight::Dots(frame) if Some(&frame) == old => {}
+        Sight::Dots(frame) => bench.scenario.snapshots.push(NewSnapshot { path, frame }),
+        _ => return Err(Stop::Invalid("a snapshot can be taken only on the `emulator` rig".to_owned())),
+    }
+    Ok(())
+}
+
+fn fill_and_look(bench: &mut Bench<'_>, codes: &[u8]) -> Result<(), Stop> {
+    let geometry = bench.module.geometry;
+    let mut pages = codes.chunks(geometry.cells().count()).peekable();
+    while let Some(page) = pages.next() {
+        let mut expected = Expected::all(geometry, None);
+        let mut cells = Vec::new();
+        for ((row, column), &code) in geometry.cells().zip(page.iter().cycle()) {
+            expected.codes[row][column] = Some(code);
+            cells.push((geometry.address(row, column), code));
+        }
+        Memory::Ddram.store(bench.host, cells);
+        look_for(bench, &expected, "Does the display show this, dot for dot?", pages.peek().is_some())?;
+    }
+    Ok(())
+}
+
+fn scroll_through_ddram(bench: &mut Bench<'_>) -> Result<(), Stop> {
+    let (geometry, mode) = (bench.module.geometry, bench.host.mode());
+    let line = Geometry::LINE_LENGTH * if mode.two_lines { 1 } else { 2 };
+    let on_first_line =
+        |&(row, column): &(usize, usize)| geometry.address(row, column) < Geometry::SECOND_LINE;
+    let visible = geometry.cells().filter(on_first_line).count();
+    for flip in [0x00, 0xFF] {
+        let mut cells: Vec<(u8, u8)> =
+            Memory::Ddram.addresses(mode).zip((0..).map(|index| ddram_pattern(index) ^ flip)).collect();
+        if flip != 0 {
+            cells.reverse();
+        }
+        Memory::Ddram.store(bench.host, cells.iter().copied());
+        for shift in (0..line).step_by(visible) {
+            let mut expected = Expected::all(geometry, BLANK);
+            for (row, column) in geometry.cells().filter(|cell| mode.two_lines || on_first_line(cell)) {
+                let address = geometry.address(row, column);
+                let shown =
+                    (address & Geometry::SECOND_LINE) + (address % Geometry::SECOND_LINE + shift) % line;
+                expected.codes[row][column] = cells.iter().find(|cell| cell.0 == shown).map(|cell| cell.1);
+            }
+            let is_last_page = usize::from(shift) + visible >= line.into();
+            look_for(bench, &expected, WHOLE, flip == 0 || !is_last_page)?;
+            let onwards = if is_last_page {
+                vec![Instruction::Home]
+            } else {
+                vec![Instruction::Shift { display: true, right: false }; visible]
+            };
+            onwards.into_iter().for_each(|instruction| bench.host.instruction(instruction));
+        }
+    }
+    Ok(())
+}
+
+/// Makers' versions of one ROM differ in a few glyphs, and a module may have any of them.
+fn look_for(
+    bench: &mut Bench<'_>,
+    expected: &Expected,
+    question: &str,
+    more_pages: bool,
+) -> Result<(), Stop> {
+    let own = bench.module.font;
+    let fonts = [own].into_iter().chain(own.variants().iter().copied().filter(|&font| font != own));
+    let draw = |font| expected.draw(bench.module.geometry, bench.host.mode(), font, &bench.scenario.glyphs);
+    let undefined = || Stop::Invalid(format!("`{}` needs a glyph from `I define glyph`", bench.step_text()));
+    let pictures: Vec<Picture> = fonts.map(draw).collect::<Option<_>>().ok_or_else(undefined)?;
+    look(bench, &pictures, question, more_pages)
+}
+
+/// The glass must show one of `pictures`. The first is the usual one.
+fn look(bench: &mut Bench<'_>, pictures: &[Picture], question: &str, more_pages: bool) -> Result<(), Stop> {
+    bench.flush()?;
+    let (usual, font) = (&pictures[0], bench.module.font);
+    let varies = pictures.iter().any(|picture| picture.frame != usual.frame);
+    let text = format!(
+        "{question}{}",
+        if varies { " A few dots of some glyphs differ from maker to maker." } else { "" }
+    );
+    let more_follow = more_pages || bench.more_slides_follow();
+    let sight = bench.rig.look(Question { text: &text, expected: &usual.frame, more_follow })?;
+
+    let mut check =
+        FrameCheck { step: bench.step_text(), matched: true, expected: usual.frame.clone(), actual: None };
+    let words = |frame: &Frame| {
+        let rows: Vec<String> =
+            frame.text(font).iter().map(|row| format!("\"{}\"", row.trim_end())).collect();
+        rows.join(" / ")
+    };
+    let is_deferred = sight == Sight::Deferred;
+    let outcome = match sight {
+        Sight::Confirmed | Sight::Deferred => Ok(()),
+        Sight::Dots(seen) => match pictures.iter().position(|picture| picture.masked(&seen) == picture.frame)
+        {
+            Some(0) => Ok(()),
+            Some(_) => {
+                bench
+                    .scenario
+                    .result
+                    .notes
+                    .push(format!("some glyphs are another maker's version of the {font} ROM"));
+                Ok(())
+            }
+            None => {
+                let seen = usual.masked(&seen);
+                let count: u32 = (seen.cells().zip(usual.frame.cells()))
+                    .map(|((.., a), (.., b))| {
+                        (u64::from_be_bytes(a.dots) ^ u64::from_be_bytes(b.dots)).count_ones()
+                    })
+                    .sum();
+                let difference = match count {
+                    0 => "with other blinking".to_owned(),
+                    1 => "with 1 wrong dot".to_owned(),
+                    _ => format!("with {count} wrong dots"),
+                };
+                let cause = diagnosis::of_dots(&usual.frame, &seen);
+                let stop =
+                    Stop::mismatch(words(&usual.frame), format!("{}, {difference}", words(&seen)), cause);
+                check.actual = Some(seen);
+                Err(stop)
+            }
+        },
+        Sight::Denied => Err(Stop::mismatch(words(&usual.frame), "that the display does not show it", None)),
+        _ => {
+            let frames = &mut bench.scenario.result.frames;
+            frames.truncate(frames.len() - bench.scenario.unanswered);
+            return Err(Stop::Unobserved("the operator could not tell".to_owned()));
+        }
+    };
+    check.matched = outcome.is_ok();
+    let frames = &mut bench.scenario.result.frames;
+    // An operator's one answer stands for every slide since the last.
+    frames.iter_mut().rev().take(bench.scenario.unanswered).for_each(|slide| slide.matched = check.matched);
+    frames.push(check);
+    bench.scenario.unanswered = if is_deferred { bench.scenario.unanswered + 1 } else { 0 };
+    outcome
+}

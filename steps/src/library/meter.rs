@@ -1,0 +1,77 @@
+//! Steps for the electrical tables.
+
+use lcdconform_bench::{Reading, Rig};
+
+use super::{Definition, Need, Refusal, action};
+use crate::Measurement;
+use crate::session::{Bench, Stop};
+
+pub(super) const STEPS: &[Definition] = &[
+    Definition::act(
+        "the supply is at its {minimum|typical value|maximum}",
+        "Sets VDD to that column of the sheet. It is typical again after the scenario.",
+        |context| {
+            let vdd = context.module.electrical.vdd;
+            let (voltage, is_extreme) = match context.word(0) {
+                "minimum" => (vdd.min.ok_or(Refusal::DoesNotApply)?, true),
+                "maximum" => (vdd.max, true),
+                _ => (vdd.nominal(), false),
+            };
+            action(move |bench| {
+                bench.scenario.conditions.extend(is_extreme.then(|| format!("VDD at {voltage}")));
+                bench.set_supply(voltage)
+            })
+        },
+    )
+    .needing(Need::Supply),
+    Definition::check(
+        Need::SupplyCurrent,
+        "the supply current is within the sheet's limits",
+        "Reads the current into VDD, without the backlight.",
+        |context| {
+            let range = context.module.electrical.supply_current.ok_or(Refusal::DoesNotApply)?;
+            let [min, max] = [range.min, Some(range.max)].map(|limit| Some(rounded(limit?.as_amps() * 1e3)));
+            action(move |bench| {
+                let milliamps = rounded(read(bench, Reading::SupplyCurrent)? * 1e3);
+                judge(bench, Measurement::new("supply current", milliamps, "mA", min, max))
+            })
+        },
+    ),
+    Definition::check(
+        Need::Backlight,
+        "the backlight voltage is within the sheet's limits",
+        "Reads its forward voltage at the sheet's current.",
+        |context| {
+            let light = context.module.backlights.first().ok_or(Refusal::DoesNotApply)?;
+            let (current, range) = (light.current, light.forward_voltage);
+            let [min, max] = [range.min, Some(range.max)].map(|limit| Some(rounded(limit?.as_volts())));
+            action(move |bench| {
+                // One backlight's current could destroy another.
+                if bench.module.backlights.len() > 1 && !bench.rig.identity().simulated {
+                    let reason = "the module is sold with several backlights: say which with --backlight";
+                    return Err(Stop::Unobserved(reason.to_owned()));
+                }
+                let volts = rounded(read(bench, Reading::BacklightVoltage(current))?);
+                judge(bench, Measurement::new("backlight voltage", volts, "V", min, max))
+            })
+        },
+    ),
+];
+
+/// To six places, so that a reading equal to a limit is not put outside it by binary fractions.
+fn rounded(value: f64) -> f64 {
+    (value * 1e6).round() / 1e6
+}
+
+fn read(bench: &mut Bench<'_>, reading: Reading) -> Result<f64, Stop> {
+    bench.flush()?;
+    let value = bench.rig.measure(reading)?.filter(|value| value.is_finite());
+    value.ok_or_else(|| Stop::Unobserved("no reading was given".to_owned()))
+}
+
+fn judge(bench: &mut Bench<'_>, measurement: Measurement) -> Result<(), Stop> {
+    let mismatch = Stop::mismatch(measurement.limits(), measurement.show(measurement.value), None);
+    let conforms = measurement.conforms();
+    bench.record(measurement);
+    if conforms { Ok(()) } else { Err(mismatch) }
+}

@@ -1,0 +1,317 @@
+//! One module on one rig, from scenario to scenario: what steps act on, and how their outcomes become a verdict.
+
+use std::cell::RefCell;
+use std::fmt::Display;
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::time::Instant;
+
+use lcdconform_base::Voltage;
+use lcdconform_bench::{Answers, Host, Mode, Rig, RigError};
+use lcdconform_captures::Waveform;
+use lcdconform_emulator::Frame;
+use lcdconform_emulator::monitor::Rule;
+use lcdconform_modules::Module;
+
+use crate::expected::Glyphs;
+use crate::library::{self, Need, Role};
+use crate::plan::Planned;
+use crate::transcript::{Recorder, Transcript};
+use crate::{Measurement, Mismatch, ScenarioResult, Verdict};
+
+/// A frame that the glass showed where a golden one is missing or differs.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct NewSnapshot {
+    /// The file that it belongs in.
+    pub path: PathBuf,
+    /// What was seen.
+    pub frame: Frame,
+}
+
+/// Why a scenario does not pass.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    Failed(Mismatch),
+    Undecided(String),
+    Unobserved(String),
+    /// The stimulus or the scenario was at fault, and the rig can go on.
+    Invalid(String),
+    Rig(RigError),
+}
+
+impl From<RigError> for Stop {
+    fn from(error: RigError) -> Self {
+        Self::Rig(error)
+    }
+}
+
+impl Stop {
+    pub fn mismatch(expected: impl Display, actual: impl Display, likely_cause: Option<String>) -> Self {
+        let (expected, actual) = (expected.to_string(), actual.to_string());
+        Self::Failed(Mismatch { step: String::new(), expected, actual, likely_cause })
+    }
+}
+
+pub(crate) struct Outcome {
+    pub result: ScenarioResult,
+    pub waveform: Option<Waveform>,
+    pub snapshots: Vec<NewSnapshot>,
+}
+
+/// The scenario under way.
+pub(crate) struct Current {
+    pub planned: Rc<Planned>,
+    pub result: ScenarioResult,
+    pub snapshots: Vec<NewSnapshot>,
+    /// The glyphs that it has defined.
+    pub glyphs: Glyphs,
+    /// What it has set to a limit, for a failure's message.
+    pub conditions: Vec<String>,
+    /// The rules that it asks of the waveform; none stands for all.
+    pub rules: Vec<Option<Rule>>,
+    pub has_seen_the_module: bool,
+    /// Slides that an operator has seen and not yet answered for.
+    pub unanswered: usize,
+    next_step: usize,
+    stop: Option<Stop>,
+    is_recording: bool,
+    started: Instant,
+}
+
+/// What a step works with.
+pub(crate) struct Bench<'a> {
+    pub module: &'a Module,
+    pub host: &'a mut Host,
+    pub rig: &'a mut Recorder,
+    pub scenario: &'a mut Current,
+}
+
+impl Bench<'_> {
+    /// Runs what the steps so far have queued.
+    pub fn flush(&mut self) -> Result<Answers, Stop> {
+        let answers = self.host.run(self.rig)?;
+        if let Some(byte) = answers.unacknowledged {
+            let address = self.host.i2c_address();
+            let actual = match byte {
+                _ if byte == address << 1 => format!("no acknowledge of the address {address:#04X}"),
+                _ => format!("no acknowledge of the byte {byte:#04X}"),
+            };
+            let cause = "check power, SDA, SCL and the address straps".to_owned();
+            return Err(Stop::mismatch("an acknowledge after every byte", actual, Some(cause)));
+        }
+        if answers.stayed_busy {
+            return Err(Stop::mismatch("the busy flag falls", "it stayed up for four times the limit", None));
+        }
+        Ok(answers)
+    }
+
+    /// Records a figure under a name that the scenario has not used yet.
+    pub fn record(&mut self, mut measurement: Measurement) {
+        let taken = &mut self.scenario.result.measurements;
+        let repeats = taken.iter().filter(|earlier| earlier.name.starts_with(&measurement.name)).count();
+        if repeats > 0 {
+            measurement.name = format!("{} {}", measurement.name, repeats + 1);
+        }
+        taken.push(measurement);
+    }
+
+    pub fn set_supply(&mut self, voltage: Voltage) -> Result<(), Stop> {
+        self.flush()?;
+        Ok(self.rig.set_supply(voltage)?)
+    }
+
+    /// The step that is being taken, as the feature has it.
+    pub fn step_text(&self) -> String {
+        self.scenario.step_text()
+    }
+
+    /// Whether a later step of a slide show looks at the glass too.
+    pub fn more_slides_follow(&self) -> bool {
+        let Current { planned, next_step, .. } = &*self.scenario;
+        planned.is_slide_show && planned.steps[*next_step..].iter().any(|step| step.need == Some(Need::Glass))
+    }
+}
+
+impl Current {
+    fn step_text(&self) -> String {
+        self.planned.steps[..self.next_step].last().map(|step| step.text.clone()).unwrap_or_default()
+    }
+
+    fn conclude(&mut self) {
+        let step = self.step_text();
+        let result = &mut self.result;
+        (result.verdict, result.reason) = match self.stop.take() {
+            None => (Verdict::Pass, None),
+            Some(Stop::Undecided(reason)) => (Verdict::Inconclusive, Some(reason)),
+            Some(Stop::Unobserved(reason)) => (Verdict::NotObserved, Some(reason)),
+            Some(Stop::Invalid(reason)) => (Verdict::Error, Some(reason)),
+            Some(Stop::Rig(error)) => (Verdict::Error, Some(error.to_string())),
+            Some(Stop::Failed(mut mismatch)) => {
+                if !self.conditions.is_empty() {
+                    mismatch.expected =
+                        format!("{}, with {}", mismatch.expected, self.conditions.join(" and "));
+                }
+                let reason = format!("expected {}; observed {}", mismatch.expected, mismatch.actual);
+                if self.planned.is_advisory {
+                    result.warnings.push(reason);
+                    (
+                        Verdict::Inconclusive,
+                        Some("it misses what the module's own sheet does not promise".to_owned()),
+                    )
+                } else {
+                    mismatch.likely_cause = mismatch.likely_cause.or(self.planned.cause.clone());
+                    result.failure = Some(Mismatch { step, ..mismatch });
+                    (Verdict::Fail, Some(reason))
+                }
+            }
+        };
+        result.seconds = (self.started.elapsed().as_secs_f64() * 1e4).round() / 1e4;
+    }
+}
+
+#[derive(PartialEq)]
+enum State {
+    Running,
+    Interrupted,
+    Stopped,
+    Broken,
+}
+
+pub(crate) struct Session {
+    module: Rc<Module>,
+    rig: Recorder,
+    host: Host,
+    state: State,
+    current: Option<Current>,
+}
+
+impl Session {
+    pub fn new(module: Rc<Module>, rig: Rc<RefCell<Box<dyn Rig>>>) -> Self {
+        let rig = Recorder::new(rig);
+        Self { host: Host::new(&module, &rig), module, rig, state: State::Running, current: None }
+    }
+
+    pub fn transcript(&self) -> &Transcript {
+        self.rig.transcript()
+    }
+
+    /// Leaves the remaining scenarios unobserved.
+    pub fn stop(&mut self) {
+        if self.state == State::Running {
+            self.state = State::Stopped;
+        }
+    }
+
+    /// Makes the next scenario an error, so that the run has no verdict on the module.
+    pub fn interrupt(&mut self) {
+        if self.state == State::Running {
+            self.state = State::Interrupted;
+        }
+    }
+
+    pub fn begin(&mut self, planned: Rc<Planned>) {
+        let lacking = planned.needs.iter().find_map(|need| need.lacking(&self.module, self.rig.offers()));
+        let stop = match (&self.state, lacking) {
+            (State::Interrupted, _) => Some(Stop::Rig(RigError::Interrupted)),
+            (_, Some(reason)) => Some(Stop::Unobserved(reason.to_owned())),
+            (State::Stopped | State::Broken, _) => Some(Stop::Unobserved("the run stopped early".to_owned())),
+            (State::Running, None) => self.rig.begin_scenario().err().map(Stop::Rig),
+        };
+        self.current = Some(Current {
+            result: planned.blank.clone(),
+            planned,
+            snapshots: Vec::new(),
+            glyphs: Glyphs::default(),
+            conditions: Vec::new(),
+            rules: Vec::new(),
+            has_seen_the_module: false,
+            unanswered: 0,
+            next_step: 0,
+            is_recording: stop.is_none(),
+            stop,
+            started: Instant::now(),
+        });
+    }
+
+    pub fn take_step(&mut self) {
+        let Some(scenario) = self.current.as_mut().filter(|scenario| scenario.stop.is_none()) else { return };
+        let planned = scenario.planned.clone();
+        let Some(step) = planned.steps.get(scenario.next_step) else { return };
+        scenario.next_step += 1;
+        // cucumber swallows a panic. Should the step not return, this stands as its outcome.
+        scenario.stop =
+            Some(Stop::Invalid(format!("lcdconform failed in `{}`: please report it", step.text)));
+        let mut bench = Bench { module: &self.module, host: &mut self.host, rig: &mut self.rig, scenario };
+        bench.scenario.stop = (step.action)(&mut bench).err();
+    }
+
+    pub fn end(&mut self) -> Option<Outcome> {
+        let mut scenario = self.current.take()?;
+        let mut waveform = None;
+        if scenario.is_recording && !matches!(scenario.stop, Some(Stop::Rig(_))) {
+            let mut bench = Bench {
+                module: &self.module,
+                host: &mut self.host,
+                rig: &mut self.rig,
+                scenario: &mut scenario,
+            };
+            let stop = bench.scenario.stop.take().or_else(|| complete(&mut bench).err());
+            bench.scenario.stop = match (stop, tidy(&mut bench)) {
+                (Some(Stop::Rig(error)), _) | (_, Err(error)) => Some(Stop::Rig(error)),
+                (stop, Ok(recorded)) => {
+                    waveform = recorded;
+                    library::judge_traffic(&mut bench, waveform.as_ref(), stop)
+                }
+            };
+        }
+        match scenario.stop {
+            Some(Stop::Rig(RigError::Interrupted | RigError::NoAnswer)) => self.state = State::Stopped,
+            Some(Stop::Rig(_)) => self.state = State::Broken,
+            _ => {}
+        }
+        scenario.conclude();
+        Some(Outcome { result: scenario.result, waveform, snapshots: scenario.snapshots })
+    }
+
+    /// A rig that has failed is asked too, but its failing again is no news.
+    pub fn switch_off(&mut self) -> Result<(), RigError> {
+        let mut host = Host::new(&self.module, &self.rig);
+        host.power_off();
+        host.run(&mut self.rig)
+            .map(drop)
+            .or_else(|error| if self.state == State::Broken { Ok(()) } else { Err(error) })
+    }
+}
+
+/// What must hold besides the steps for a scenario to pass.
+fn complete(bench: &mut Bench<'_>) -> Result<(), Stop> {
+    let planned = bench.scenario.planned.clone();
+    if bench.scenario.next_step < planned.steps.len() || bench.scenario.unanswered > 0 {
+        return Err(Stop::Invalid("not every step was taken: please report it".to_owned()));
+    }
+    bench.flush()?;
+    // Open lines read high, which a scenario may happen to expect.
+    let trusts_the_lines = |need: Option<Need>| matches!(need, Some(Need::ReadBack | Need::Acknowledge));
+    if !bench.scenario.has_seen_the_module
+        && planned.steps.iter().any(|step| step.role == Role::Check && trusts_the_lines(step.need))
+    {
+        bench.host.relax();
+        let mode = Mode { four_bit: false, ..bench.host.mode() };
+        library::initialise(bench, mode)?;
+    }
+    match bench.scenario.snapshots.is_empty() {
+        true => Ok(()),
+        false => Err(Stop::Undecided("its golden frame is new: review it, then run again".to_owned())),
+    }
+}
+
+/// Leaves bus and supply as the next scenario expects them.
+fn tidy(bench: &mut Bench<'_>) -> Result<Option<Waveform>, RigError> {
+    bench.host.relax();
+    bench.host.run(bench.rig)?;
+    if bench.scenario.planned.needs.contains(&Need::Supply) {
+        bench.rig.set_supply(bench.module.electrical.vdd.nominal())?;
+    }
+    bench.rig.end_scenario()
+}
