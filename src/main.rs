@@ -8,6 +8,7 @@ mod decode;
 mod faults;
 mod generate;
 mod init;
+mod input;
 mod lot;
 mod modules;
 mod report;

@@ -1,7 +1,11 @@
 //! `lcdconform rig`.
 
+mod args;
+mod operator;
+
 use crate::console::Console;
 use crate::status::{Failure, Status};
+pub use args::RigArgs;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {}

@@ -1,11 +1,178 @@
-//! `lcdconform run`.
+//! `lcdconform run`: features against modules, on the emulator or a bench.
 
+mod out;
+mod progress;
+pub mod text;
+
+use std::path::PathBuf;
+
+use lcdconform_bench::EmulatedRig;
+use lcdconform_modules::Module;
+use lcdconform_steps::{Finished, Next, Plan, Record, Selection, Shard, Suite, Verdict};
+
+use self::out::{Keep, Out};
+use self::progress::Progress;
 use crate::console::Console;
+use crate::input;
+use crate::rig::RigArgs;
 use crate::status::{Failure, Status};
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// Feature files, or folders of them [default: the built-in features]
+    #[arg(value_name = "FEATURE")]
+    features: Vec<PathBuf>,
+    /// A built-in module or a module file; may be repeated [default: the five with a sheet]
+    #[arg(long, value_name = "ID|FILE")]
+    module: Vec<String>,
+    /// Only the scenarios that match, such as "@incoming" or "@ddram and not @glass"
+    #[arg(long, value_name = "EXPR")]
+    tags: Option<String>,
+    /// Write record.json, junit.xml, report.html and the evidence to this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Which scenarios' waveforms --out keeps
+    #[arg(long, value_enum, default_value_t, value_name = "WHICH")]
+    keep_captures: Keep,
+    /// Run only the K-th of N parts of the plan; `lcdconform report` merges their records
+    #[arg(long, value_name = "K/N", value_parser = shard)]
+    shard: Option<Shard>,
+    /// Exit with 1 on a warning, and with 3 on a scenario that is undecided or not observed
+    #[arg(long)]
+    strict: bool,
+    /// Stop testing a module at its first failure
+    #[arg(long)]
+    fail_fast: bool,
+    /// List every scenario, and show every failure in full
+    #[arg(long, short)]
+    verbose: bool,
+    /// Write what a good emulated module shows as your features' golden frames
+    #[arg(long, requires = "features", conflicts_with_all = ["fault", "operator"])]
+    accept_snapshots: bool,
+    #[command(flatten)]
+    rig: RigArgs,
+}
 
-pub fn run(_: Args, _: &mut Console) -> Result<Status, Failure> {
-    Err(Failure::input("`run` is not built yet"))
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let numbers = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+    let shard = numbers.map(|(index, count)| Shard { index, count });
+    shard.filter(|shard| (1..=shard.count).contains(&shard.index)).ok_or("write it as 2/3, counting from 1")
+}
+
+pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
+    let plans = plan(&args)?;
+    // A mistake in the options must show before the first module has been tested.
+    if args.rig.is_emulated() {
+        plans.iter().try_for_each(|plan| args.rig.open(plan.module()).map(drop))?;
+    }
+    input::catch_interrupts();
+    let mut record = Record::begin();
+    record.shard = args.shard;
+    let mut out = Out::create(args.out.as_deref(), args.keep_captures, &record)?;
+    for plan in &plans {
+        let run = match args.rig.runner(plan.module()) {
+            Ok(mut runner) => {
+                let mut progress = Progress::new(plan, args.rig.operator);
+                runner.run_watched(plan, |mut finished: Finished<'_>| {
+                    progress.advance(finished.run);
+                    out.keep(&record, &mut finished, plan.module());
+                    match (input::interrupted(), args.fail_fast) {
+                        (true, _) => Next::Interrupt,
+                        (false, true) => Next::StopAtFailure,
+                        (false, false) => Next::Continue,
+                    }
+                })
+            }
+            // CI wants its reports also from a bench that is down.
+            Err(failure) if failure.status == Status::NotJudged => {
+                plan.not_run(&args.rig.rig, &failure.to_string())
+            }
+            Err(failure) => return Err(failure),
+        };
+        text::print_run(&run, plan.module(), args.verbose, console);
+        console.flush();
+        record.runs.push(run);
+        if input::interrupted() {
+            break;
+        }
+    }
+    record.finished = record.runs.len() == plans.len();
+    record.judge();
+    console.json(&record);
+    text::print_verdict(&record, console);
+    let accepted = out.finish(&record, console)?;
+    Ok(if accepted && record.verdict == Verdict::Inconclusive {
+        Status::Success
+    } else {
+        status(&record, args.strict)
+    })
+}
+
+/// The exit status for a record.
+pub fn status(record: &Record, strict: bool) -> Status {
+    let scenarios = || record.runs.iter().flat_map(|run| &run.scenarios).filter(|_| strict);
+    match record.verdict {
+        Verdict::Fail => Status::Nonconforming,
+        Verdict::Pass if scenarios().any(|scenario| !scenario.warnings.is_empty()) => Status::Nonconforming,
+        Verdict::Pass if scenarios().all(|scenario| scenario.verdict == Verdict::Pass) => Status::Success,
+        _ => Status::NotJudged,
+    }
+}
+
+/// One plan for each module that has something to run. Every mistake in the input shows here.
+fn plan(args: &Args) -> Result<Vec<Plan>, Failure> {
+    if args.accept_snapshots && args.rig.rig != EmulatedRig::WITH_GLASS {
+        return Err(Failure::input("golden frames come from the `emulator` rig: leave out --rig"));
+    }
+    let suite = Suite::read(&args.features).map_err(Failure::input)?;
+    let mut selection = Selection::default();
+    (selection.tags, selection.shard) = (args.tags.clone(), args.shard);
+    selection.accept_snapshots = args.accept_snapshots;
+
+    let (mut plans, mut others) = (Vec::<Plan>::new(), 0);
+    for module in modules(args)? {
+        if plans.iter().any(|plan| plan.module().id == module.id) {
+            return Err(Failure::input(format!("two modules have the id `{}`: give each once", module.id)));
+        }
+        let plan = suite.plan(&args.rig.fit(module)?, &selection).map_err(Failure::input)?;
+        others = plan.inapplicable();
+        match plan.whole_len() {
+            0 if args.module.is_empty() => {}
+            0 => return Err(nothing_to_run(&plan.module().id, others)),
+            _ => plans.push(plan),
+        }
+    }
+    if plans.is_empty() {
+        return Err(nothing_to_run("the built-in modules", others));
+    }
+    if plans.iter().all(Plan::is_empty) {
+        return Err(Failure::input("this shard has no scenario: use fewer shards"));
+    }
+    plans.retain(|plan| !plan.is_empty());
+    Ok(plans)
+}
+
+fn nothing_to_run(modules: &str, for_others: usize) -> Failure {
+    Failure::input(match for_others {
+        0 => "no scenario is selected: check the feature files and --tags".to_owned(),
+        _ => format!(
+            "the selected scenarios are for another bus or size than {modules}: check --module and --tags"
+        ),
+    })
+}
+
+fn modules(args: &Args) -> Result<Vec<Module>, Failure> {
+    if !args.rig.is_emulated() && args.module.len() != 1 {
+        let rig = &args.rig.rig;
+        return Err(Failure::input(format!(
+            "`{rig}` is not an emulated rig: say which one module is in it, with --module"
+        )));
+    }
+    if !args.module.is_empty() {
+        return args.module.iter().map(|name| Module::find(name).map_err(Failure::input)).collect();
+    }
+    let all = Module::with_sheets().map_err(Failure::input)?;
+    let suited: Vec<Module> = all.iter().filter(|module| args.rig.suits(module)).cloned().collect();
+    // Where the options suit none, opening the rig says why.
+    Ok(if suited.is_empty() { all } else { suited })
 }

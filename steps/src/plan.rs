@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 
 use crate::feature_file::{FeatureFile, Scenario};
 use crate::library::{self, Context, Need, Refusal, Role, Step};
-use crate::{Evidence, ScenarioResult, Shard, Suite, SuiteError};
+use crate::{Evidence, Run, ScenarioResult, Shard, Suite, SuiteError, Verdict};
 
 const MAX_TAG_EXPRESSION: usize = 400;
 
@@ -87,6 +87,30 @@ impl Plan {
     /// SHA-256 of the limits, the features and the golden frames.
     pub fn hash(&self) -> &str {
         &self.hash
+    }
+
+    /// The run of a rig that could not be opened: every scenario is an error.
+    pub fn not_run(&self, rig: &str, reason: &str) -> Run {
+        let verdict = Verdict::Error;
+        let error = |planned: &Rc<Planned>| ScenarioResult {
+            verdict,
+            reason: Some(reason.into()),
+            ..planned.blank.clone()
+        };
+        Run { verdict, scenarios: self.scenarios.iter().map(error).collect(), ..self.blank_run(rig) }
+    }
+
+    pub(crate) fn blank_run(&self, rig: &str) -> Run {
+        Run {
+            module: self.module.id.clone(),
+            rig: rig.to_owned(),
+            tags: self.tags.clone(),
+            suite_hash: self.hash.clone(),
+            planned: self.whole,
+            module_file: self.module.file_text.clone(),
+            controller_file: self.module.controller_text.clone(),
+            ..Run::default()
+        }
     }
 }
 

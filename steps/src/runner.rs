@@ -10,7 +10,7 @@ use cucumber::runner::Basic;
 use cucumber::step::{Collection, Context};
 use futures::executor::block_on_stream;
 use futures::future::{self, FutureExt, LocalBoxFuture};
-use lcdconform_bench::{Offers, Rig};
+use lcdconform_bench::{Identity, Offers, Rig};
 use lcdconform_captures::Waveform;
 
 use crate::session::{Outcome, Session};
@@ -100,7 +100,8 @@ impl Runner {
 
     /// Runs the plan, and calls `watch` after each scenario.
     pub fn run_watched(&mut self, plan: &Plan, mut watch: impl FnMut(Finished<'_>) -> Next) -> Run {
-        let mut run = self.blank_run(plan);
+        let Identity { name, simulated, firmware, .. } = self.rig.borrow().identity();
+        let mut run = Run { simulated, firmware, emulation: self.emulation.clone(), ..plan.blank_run(&name) };
         let session = Rc::new(RefCell::new(Session::new(plan.module.clone(), self.rig.clone())));
         let (at_start, at_end, scenarios) = (session.clone(), session.clone(), plan.scenarios.clone());
         let outcomes: Rc<RefCell<Vec<Outcome>>> = Rc::default();
@@ -143,22 +144,5 @@ impl Runner {
         run.judge();
         diagnosis::explain(&mut run, &plan.module, session.transcript());
         run
-    }
-
-    fn blank_run(&self, plan: &Plan) -> Run {
-        let rig = self.rig.borrow().identity();
-        Run {
-            module: plan.module.id.clone(),
-            rig: rig.name,
-            simulated: rig.simulated,
-            firmware: rig.firmware,
-            emulation: self.emulation.clone(),
-            tags: plan.tags.clone(),
-            suite_hash: plan.hash.clone(),
-            planned: plan.whole,
-            module_file: plan.module.file_text.clone(),
-            controller_file: plan.module.controller_text.clone(),
-            ..Run::default()
-        }
     }
 }

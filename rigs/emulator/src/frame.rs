@@ -127,7 +127,7 @@ impl Frame {
 
     /// Every dot, `#` where lit and `.` where clear. In a blinking cell they are `@` and `:`.
     pub fn dots(&self) -> String {
-        self.draw(8, " ", |cell, x, y| match (cell.blinks, cell.is_lit(x, y)) {
+        self.draw((5, 8), " ", |cell, x, y| match (cell.blinks, cell.is_lit(x, y)) {
             (false, false) => '.',
             (false, true) => '#',
             (true, false) => ':',
@@ -138,17 +138,37 @@ impl Frame {
 
     /// Every dot at half the height, inside a border: the form that looks most like the glass in a terminal.
     pub fn blocks(&self) -> String {
-        bordered(&self.draw(4, " ", |cell, x, y| match (cell.is_lit(x, 2 * y), cell.is_lit(x, 2 * y + 1)) {
-            (false, false) => ' ',
-            (true, false) => '▀',
-            (false, true) => '▄',
-            (true, true) => '█',
+        bordered(&self.draw((5, 4), " ", |cell, x, y| {
+            match (cell.is_lit(x, 2 * y), cell.is_lit(x, 2 * y + 1)) {
+                (false, false) => ' ',
+                (true, false) => '▀',
+                (false, true) => '▄',
+                (true, true) => '█',
+            }
         }))
     }
 
-    fn draw(&self, height: usize, gap: &str, mark: impl Fn(Cell, usize, usize) -> char) -> Vec<String> {
+    /// The same at half the width too, for a narrow terminal.
+    pub fn small_blocks(&self) -> String {
+        const QUADRANTS: [char; 16] =
+            [' ', '▗', '▖', '▄', '▝', '▐', '▞', '▟', '▘', '▚', '▌', '▙', '▀', '▜', '▛', '█'];
+        // The sixth dot column is the gap between cells.
+        let pair = |cell: Cell, x: usize, y: usize| usize::from(cell.dots[y] << 1 >> (4 - 2 * x) & 3);
+        bordered(
+            &self.draw((3, 4), "", |cell, x, y| {
+                QUADRANTS[pair(cell, x, 2 * y) << 2 | pair(cell, x, 2 * y + 1)]
+            }),
+        )
+    }
+
+    fn draw(
+        &self,
+        (width, height): (usize, usize),
+        gap: &str,
+        mark: impl Fn(Cell, usize, usize) -> char,
+    ) -> Vec<String> {
         let line = |row: &[Cell], y: usize| {
-            let cells = row.iter().map(|&cell| (0..5).map(|x| mark(cell, x, y)).collect());
+            let cells = row.iter().map(|&cell| (0..width).map(|x| mark(cell, x, y)).collect());
             cells.collect::<Vec<String>>().join(gap)
         };
         let rows = self.cells.chunks(self.columns).map(|row| (0..height).map(|y| line(row, y)).collect());

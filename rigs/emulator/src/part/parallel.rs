@@ -16,21 +16,14 @@ struct Strobe {
     address: Signals,
 }
 
-/// The first half of a byte in 4-bit mode.
-#[derive(Debug, Clone, Copy)]
-struct Half {
-    /// The nibble written, or the whole byte being read.
-    bits: u8,
-    while_busy: bool,
-}
-
 #[derive(Debug)]
 pub(super) struct Parallel {
     needs: ParallelLimits,
     low_nibble_first: bool,
     last_rise: Time,
     strobe: Option<Strobe>,
-    half: Option<Half>,
+    /// In 4-bit mode, after a byte's first strobe: the nibble written, or the whole byte being read.
+    half: Option<u8>,
     presented: u8,
     output: Output,
 }
@@ -75,7 +68,7 @@ impl Parallel {
         self.strobe = Some(Strobe { rise: time, fall: None, address });
         if address.has(Signal::Rw) {
             self.presented = match self.half {
-                Some(half) => half.bits,
+                Some(byte) => byte,
                 None if address.has(Signal::Rs) => chip.core().prefetched,
                 None => chip.status(time),
             };
@@ -106,18 +99,20 @@ impl Parallel {
         let address =
             meant ^ ((address ^ meant) | (history.just_before(fall + self.needs.address_hold) ^ meant));
         let (is_data, is_read) = (address.has(Signal::Rs), address.has(Signal::Rw));
+        // Not even the nibble phase moves. The ST7066U's 4-bit flow sends a nibble into the busy time, and relies on this.
+        if !is_read && chip.is_busy(fall) {
+            return;
+        }
         let lines = history.latched(fall, self.needs.data_setup, self.needs.data_hold).data();
 
         let byte = match (chip.core().registers.eight_bit, self.half.take()) {
             (true, _) => lines,
             (false, None) => {
-                let bits = if is_read { self.presented } else { lines };
-                self.half = Some(Half { bits, while_busy: chip.is_busy(fall) });
+                self.half = Some(if is_read { self.presented } else { lines });
                 return;
             }
-            (false, Some(Half { while_busy: true, .. })) => return,
-            (false, Some(first)) if self.low_nibble_first => lines & 0xF0 | first.bits >> 4,
-            (false, Some(first)) => first.bits & 0xF0 | lines >> 4,
+            (false, Some(first)) if self.low_nibble_first => lines & 0xF0 | first >> 4,
+            (false, Some(first)) => first & 0xF0 | lines >> 4,
         };
         match (is_read, is_data) {
             (false, _) => chip.write(fall, is_data, byte),

@@ -1,0 +1,139 @@
+//! The options that choose a rig, for every command that uses one.
+
+use lcdconform_base::{Frequency, did_you_mean};
+use lcdconform_bench::{EmulatedRig, Rig};
+use lcdconform_emulator::{Fault, FaultError, PartSpec};
+use lcdconform_modules::{Bus, Controller, I2cAddress, Module};
+use lcdconform_steps::Runner;
+
+use super::operator::Attended;
+use crate::status::Failure;
+
+#[derive(Debug, Clone, clap::Args)]
+#[command(next_help_heading = "Rig")]
+pub struct RigArgs {
+    /// emulator, emulator-pins (which cannot see the glass), or a bench's name or rig file
+    #[arg(long, value_name = "NAME|FILE", default_value = EmulatedRig::WITH_GLASS)]
+    pub rig: String,
+    /// Ask at the terminal what the glass shows, and for readings that no instrument gives
+    #[arg(long)]
+    pub operator: bool,
+    /// The address that an I2C module is strapped to, if not the one as shipped
+    #[arg(long, value_name = "ADDRESS", value_parser = i2c_address)]
+    pub i2c_address: Option<I2cAddress>,
+    /// The backlight that is fitted, where the module is sold with several
+    #[arg(long, value_name = "COLOUR")]
+    pub backlight: Option<String>,
+    /// Give the emulated module a fault from `lcdconform faults`; may be repeated
+    #[arg(long, value_name = "NAME[=PARAMETERS]")]
+    pub fault: Vec<String>,
+    /// Build the emulated module with another controller: an id or a controller file
+    #[arg(long, value_name = "ID|FILE")]
+    pub controller: Option<String>,
+    /// The emulated controller's oscillator
+    #[arg(long, value_name = "KHZ", value_parser = oscillator)]
+    pub fosc: Option<Frequency>,
+}
+
+fn i2c_address(text: &str) -> Result<I2cAddress, String> {
+    let lower = text.to_lowercase();
+    let number =
+        u8::from_str_radix(lower.trim_start_matches("0x"), 16).map_err(|_| "write it in hex, as 0x3D")?;
+    Ok(I2cAddress::try_from(number)?)
+}
+
+fn oscillator(text: &str) -> Result<Frequency, String> {
+    let frequency = text.parse().or_else(|_| format!("{text} kHz").parse::<Frequency>());
+    let plausible = Frequency::from_khz(10)..=Frequency::from_khz(2000);
+    frequency
+        .ok()
+        .filter(|hz| plausible.contains(hz))
+        .ok_or_else(|| "give it in kHz, from 10 to 2000".to_owned())
+}
+
+impl RigArgs {
+    /// Whether the module is one in this process, known before anything is opened.
+    pub fn is_emulated(&self) -> bool {
+        [EmulatedRig::WITH_GLASS, EmulatedRig::PINS_ONLY].contains(&self.rig.as_str())
+    }
+
+    /// Whether the emulated part that these options describe can be built as this module. A misspelt option counts as
+    /// fitting, so that opening the rig reports it.
+    pub fn suits(&self, module: &Module) -> bool {
+        let misfit =
+            |fault: &String| matches!(Fault::parse(fault, module), Err(FaultError::DoesNotApply { .. }));
+        let controller = self.controller.as_deref().and_then(|name| Controller::find(name).ok());
+        !self.fault.iter().any(misfit)
+            && controller.is_none_or(|controller| controller.speaks(module.bus))
+            && (self.i2c_address.is_none() || module.bus == Bus::I2c)
+    }
+
+    /// The module as it is fitted: with the one backlight that was named.
+    pub fn fit(&self, mut module: Module) -> Result<Module, Failure> {
+        if self.i2c_address.is_some() && module.bus != Bus::I2c {
+            return Err(Failure::input(format!(
+                "--i2c-address is for I2C modules, and {} is not one",
+                module.id
+            )));
+        }
+        if let Some(colour) = &self.backlight {
+            let colours: Vec<String> = module.backlights.iter().map(|light| light.colour.clone()).collect();
+            module.backlights.retain(|light| light.colour.eq_ignore_ascii_case(colour));
+            if module.backlights.is_empty() {
+                let hint = did_you_mean(colour, colours.iter().map(String::as_str));
+                let (id, colours) = (&module.id, colours.join(", "));
+                return Err(Failure::input(format!(
+                    "{id} has no {colour} backlight.{hint} Its sheet has: {colours}"
+                )));
+            }
+        }
+        Ok(module)
+    }
+
+    /// Opens the rig for a module that has been through [`fit`](Self::fit). Nothing is switched on yet.
+    pub fn open(&self, module: &Module) -> Result<Box<dyn Rig>, Failure> {
+        let rig = if self.is_emulated() { self.emulate(module)? } else { self.open_bench(module)? };
+        Ok(if self.operator { Box::new(Attended::new(rig, module)) } else { rig })
+    }
+
+    /// The same, ready to run plans.
+    pub fn runner(&self, module: &Module) -> Result<Runner, Failure> {
+        Ok(Runner::new(self.open(module)?).with_emulation(self.emulation()))
+    }
+
+    /// What sets the emulated part apart from a good, typical one.
+    pub fn emulation(&self) -> Vec<String> {
+        let faults = self.fault.iter().map(|fault| format!("fault {fault}"));
+        let controller = self.controller.iter().map(|controller| format!("controller {controller}"));
+        faults.chain(controller).chain(self.fosc.map(|fosc| format!("oscillator {fosc}"))).collect()
+    }
+
+    fn emulate(&self, module: &Module) -> Result<Box<dyn Rig>, Failure> {
+        let mut spec = PartSpec::new(module);
+        spec.i2c_address = self.i2c_address.or(spec.i2c_address);
+        if let Some(name) = &self.controller {
+            spec = spec
+                .with_controller(Controller::find(name).map_err(Failure::input)?)
+                .map_err(Failure::input)?;
+        }
+        spec.oscillator = self.fosc.unwrap_or(spec.oscillator);
+        for fault in &self.fault {
+            spec.faults.push(Fault::parse(fault, module).map_err(Failure::input)?);
+        }
+        let rig = if self.rig == EmulatedRig::PINS_ONLY {
+            EmulatedRig::pins_only(spec)
+        } else {
+            EmulatedRig::new(spec)
+        };
+        Ok(Box::new(rig.expecting_i2c_address(self.i2c_address.map(I2cAddress::get))))
+    }
+
+    fn open_bench(&self, _module: &Module) -> Result<Box<dyn Rig>, Failure> {
+        if let Some(option) = self.emulation().first() {
+            return Err(Failure::input(format!(
+                "a real module cannot be given the {option}: use --rig emulator"
+            )));
+        }
+        Err(Failure::input(format!("no rig is called `{}`", self.rig)))
+    }
+}
