@@ -9,6 +9,8 @@ use crate::{Change, Signal, Signals};
 /// The bytes that are compared at once.
 const BLOCK: usize = 64;
 const LANE: usize = 16;
+/// The bytes that are passed over at once when nothing moves in them.
+const STRETCH: usize = 16 * BLOCK;
 
 /// A sample layout that cannot be read.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -130,15 +132,22 @@ impl SampleScanner {
         };
         // Each byte is compared with the same byte of the sample before.
         let watched = u8x16::from(self.watched);
-        let (later, earlier) = (bytes[UNIT..].as_chunks::<BLOCK>().0, bytes.as_chunks::<BLOCK>().0);
-        for (block, (later, earlier)) in later.iter().zip(earlier).enumerate() {
-            let mut moved = differing_bytes(later, earlier, watched);
-            while moved != 0 {
-                visit(1 + (block * BLOCK + moved.trailing_zeros() as usize) / UNIT);
-                moved &= moved - 1;
+        let (later, earlier) = (&bytes[UNIT..], &bytes[..bytes.len() - UNIT]);
+        for (stretch, (later, earlier)) in later.chunks(STRETCH).zip(earlier.chunks(STRETCH)).enumerate() {
+            // A bus is mostly idle, and the C library's comparison has the widest vectors that the processor offers.
+            if later == earlier {
+                continue;
+            }
+            let blocks = later.as_chunks::<BLOCK>().0.iter().zip(earlier.as_chunks::<BLOCK>().0);
+            for (block, (later, earlier)) in blocks.enumerate() {
+                let mut moved = differing_bytes(later, earlier, watched);
+                while moved != 0 {
+                    visit(1 + (stretch * STRETCH + block * BLOCK + moved.trailing_zeros() as usize) / UNIT);
+                    moved &= moved - 1;
+                }
             }
         }
-        (1 + later.len() * BLOCK / UNIT..samples.len()).for_each(visit);
+        (1 + later.len() / BLOCK * BLOCK / UNIT..samples.len()).for_each(visit);
         self.levels = Some(current);
         self.next_sample += samples.len() as u64;
     }

@@ -6,7 +6,7 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use flate2::Crc;
+use crc32fast::Hasher;
 use flate2::bufread::DeflateDecoder;
 use lcdconform_base::Frequency;
 use zip::{CompressionMethod, ZipArchive};
@@ -164,7 +164,7 @@ pub(super) fn check_length(bytes: u64, samples: u64, rate: Frequency) -> Result<
 /// The contents of members, one after the other, each checked against its size and checksum.
 pub(super) struct Members<'a> {
     waiting: std::slice::Iter<'a, Member>,
-    open: Option<(&'a Member, Box<dyn Read>, Crc, u64)>,
+    open: Option<(&'a Member, Box<dyn Read>, Hasher, u64)>,
 }
 
 impl<'a> Members<'a> {
@@ -178,7 +178,7 @@ impl<'a> Members<'a> {
         while filled < buffer.len() {
             let Some((member, reader, crc, length)) = &mut self.open else {
                 let Some(member) = self.waiting.next() else { break };
-                self.open = Some((member, member.open()?, Crc::new(), 0));
+                self.open = Some((member, member.open()?, Hasher::new(), 0));
                 continue;
             };
             let damaged =
@@ -190,7 +190,7 @@ impl<'a> Members<'a> {
             (filled, *length) = (filled + count, *length + count as u64);
             if *length > member.size || count == 0 && *length < member.size {
                 return Err(damaged("is not of its declared size"));
-            } else if count == 0 && crc.sum() != member.crc {
+            } else if count == 0 && crc.clone().finalize() != member.crc {
                 return Err(damaged("fails its checksum"));
             } else if count == 0 {
                 self.open = None;

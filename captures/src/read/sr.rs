@@ -3,7 +3,7 @@
 //! Inflating is most of the work, and members are independent. So threads take turns at them, and the caller's
 //! thread passes their changes on in order.
 
-use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 use std::thread;
 
 use lcdconform_base::{Frequency, Time};
@@ -17,10 +17,10 @@ use crate::{Change, Format, Problem, SampleScanner, Signal};
 /// What is inflated at a time: large beside deflate's window, and still in the cache when it is scanned.
 const INFLATED: usize = 256 << 10;
 /// What is scanned at a time, which bounds a batch however dense the edges are.
-const SCANNED: usize = 4096;
+const SCANNED: usize = 16 << 10;
 const BATCH: usize = 4096;
-/// The batches by which a thread may run ahead: at most 4 MiB of changes.
-const BATCHES_AHEAD: usize = 32;
+/// The batches by which a thread may run ahead: under 3 MiB of changes.
+const BATCHES_AHEAD: usize = 8;
 const MOST_THREADS: usize = 4;
 /// Small members are taken together, up to this size.
 const SMALLEST_TURN: u64 = 1 << 20;
@@ -104,18 +104,20 @@ impl Body for Session {
             thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS).min(turns.len());
         thread::scope(|scope| {
             let start = |first: usize| {
-                let (sender, receiver) = sync_channel(BATCHES_AHEAD);
+                let ((sender, receiver), (recycler, used)) = (sync_channel(BATCHES_AHEAD), channel());
                 let (own, scanner) = (turns.iter().skip(first).step_by(threads), scanner.clone());
                 thread::Builder::new()
-                    .spawn_scoped(scope, move || work(own, scanner, &sender))
-                    .map(|_| receiver)
+                    .spawn_scoped(scope, move || work(own, scanner, &sender, &used)).map(|_| (receiver, recycler))
             };
             let receivers = (0..threads).map(start).collect::<Result<Vec<_>, _>>()?;
-            for receiver in receivers.iter().cycle().take(turns.len()) {
-                while let Some(changes) =
+            for (receiver, recycler) in receivers.iter().cycle().take(turns.len()) {
+                while let Some(mut changes) =
                     receiver.recv().ok().filter(|_| out.is_open()).transpose()?.flatten()
                 {
                     out.extend(&changes);
+// A fresh batch would cost a page fault for every 256 changes. A thread that is done wants none back.
+changes.clear();
+let _ = recycler.send(changes);
                 }
                 if !out.is_open() {
                     break;
@@ -130,10 +132,9 @@ impl Body for Session {
 fn work<'a>(
     turns: impl Iterator<Item = &'a Turn<'a>>,
     mut scanner: SampleScanner,
-    sender: &SyncSender<Message>,
-) -> Option<()> {
+    sender: &SyncSender<Message>, used: &Receiver<Vec<Change>>) -> Option<()> {
     let mut buffer = vec![0; INFLATED];
-    let new_batch = || Vec::with_capacity(BATCH + SCANNED);
+    let new_batch = || used.try_recv().unwrap_or_else(|_| Vec::with_capacity(BATCH + SCANNED));
     for &(first_sample, members) in turns {
         scanner.restart_at(first_sample);
         let (mut members, mut batch) = (Members::new(members), new_batch());
