@@ -37,7 +37,7 @@ pub enum Problem {
     /// It is in no format that is read.
     #[error(
         "this is not a capture in a known format. Save it as sigrok .sr, VCD, CSV, Saleae binary or DSView .dsl; \
-         `lcdconform-sigrok convert` reads libsigrok's other formats"
+         with lcdconform-sigrok installed, --input-format reads libsigrok's other formats"
     )]
     UnknownFormat,
     /// It is a Logic 2 session.

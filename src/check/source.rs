@@ -1,12 +1,15 @@
 //! Opening a capture and judging it, for every command that takes one.
 
+use std::fmt::Display;
 use std::ops::ControlFlow;
 use std::path::Path;
 
 use lcdconform_base::{Frequency, Time};
+use lcdconform_bench::hardware::convert_with_sigrok;
 use lcdconform_captures::{Assignments, Capture, Change, ChannelMap, PinMap, Wanted};
 use lcdconform_emulator::monitor::{Monitor, Options, Report};
 use lcdconform_modules::{Bus, Geometry, Module};
+use tempfile::TempDir;
 
 use crate::status::Failure;
 
@@ -34,7 +37,7 @@ pub struct CaptureOptions {
     ///
     /// The signals are rs, rw, e, d0 to d7, scl, sda, sclk, sid, cs and vdd. An empty channel, as in `rw=`, leaves one out.
     #[arg(long, value_name = "SIGNAL=CHANNEL,...")]
-    pub map: Option<Assignments>,
+    pub map: Vec<String>,
     /// The analyzer's sample rate, as in 24MHz, where the file has none or a wrong one
     #[arg(long, value_name = "RATE", value_parser = parse_rate)]
     pub sample_rate: Option<Frequency>,
@@ -47,6 +50,12 @@ pub struct CaptureOptions {
     /// The backpack's wiring: ywrobot, mjkdz, lcdxio, or pins as in rs=0,rw=1,e=2,d4=4,d5=5,d6=6,d7=7 [default: the one that fits]
     #[arg(long, value_name = "MAP")]
     pub pin_map: Option<PinMap>,
+    /// Have lcdconform-sigrok read the file, in one of libsigrok's input formats or `auto`
+    #[arg(long, value_name = "ID")]
+    pub input_format: Option<String>,
+    /// An option of that input format
+    #[arg(long, value_name = "NAME=VALUE", requires = "input_format")]
+    pub input_option: Vec<String>,
 }
 
 fn parse_rate(text: &str) -> Result<Frequency, lcdconform_base::QuantityError> {
@@ -65,6 +74,8 @@ fn parse_address(text: &str) -> Result<u8, &'static str> {
 pub struct Source {
     pub capture: Capture,
     pub map: ChannelMap,
+    /// Holds the file that libsigrok made, for as long as it is read.
+    _converted: Option<TempDir>,
 }
 
 /// What came of judging a capture.
@@ -92,10 +103,26 @@ impl Source {
 impl CaptureOptions {
     /// Opens a capture of these signals.
     pub fn open(&self, path: &Path, wanted: Wanted) -> Result<Source, Failure> {
-        let capture = Capture::open(path, self.sample_rate).map_err(Failure::input)?;
-        let map = ChannelMap::resolve(capture.channels(), wanted, &self.map.clone().unwrap_or_default())
-            .map_err(|error| Failure::input(format!("{}: {error}", path.display())))?;
-        Ok(Source { capture, map })
+        let in_file = |error: &dyn Display| Failure::input(format!("{}: {error}", path.display()));
+        let given: Assignments =
+            self.map.join(",").parse().map_err(|error| Failure::input(format!("--map: {error}")))?;
+        let (readable, _converted) = match self.input_format.as_deref() {
+            None => (path.to_owned(), None),
+            Some(format) => {
+                let folder = tempfile::tempdir().map_err(|error| in_file(&error))?;
+                let (session, format) =
+                    (folder.path().join("converted.sr"), Some(format).filter(|&id| id != "auto"));
+                convert_with_sigrok(path, format, &self.input_option, &session)
+                    .map_err(|error| in_file(&error))?;
+                (session, Some(folder))
+            }
+        };
+        let capture = Capture::open(&readable, self.sample_rate).map_err(|mut error| {
+            error.file = path.display().to_string();
+            Failure::input(error)
+        })?;
+        let map = ChannelMap::resolve(capture.channels(), wanted, &given).map_err(|error| in_file(&error))?;
+        Ok(Source { capture, map, _converted })
     }
 
     /// Judges the capture at `path` as traffic to `module`.

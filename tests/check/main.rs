@@ -115,6 +115,12 @@ fn the_map_in_the_message_can_be_copied() {
 }
 
 #[test]
+fn logic_2s_export_folder_opens_and_map_may_be_given_in_parts() {
+    let folder = folder_with("digital.csv", &table("a,b,D4,D5,D6,D7", 100));
+    run("check @ --module hd44780 --map rs=a --map e=b", folder.path()).exits(0).says("│Hi ");
+}
+
+#[test]
 fn nothing_to_judge_is_never_a_pass() {
     let folder = folder_with("idle.csv", "Time [s],RS,E,D4,D5,D6,D7\n0.0,0,0,0,0,0,0\n0.5,1,0,0,0,0,0\n");
     let report =

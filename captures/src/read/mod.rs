@@ -58,7 +58,9 @@ pub(crate) fn open(path: &Path, rate: Option<Frequency>) -> Result<Header, Locat
 fn by_content(path: &Path, rate: Option<Frequency>) -> Result<Header, Located> {
     let kind = path.metadata()?.file_type();
     if kind.is_dir() {
-        return Ok(saleae::open_folder(path)?);
+        // Logic 2 exports to a folder, also when it is one table.
+        let table = path.join("digital.csv");
+        return if table.is_file() { by_content(&table, rate) } else { Ok(saleae::open_folder(path)?) };
     } else if !kind.is_file() {
         return Err(Problem::NotAFile.into());
     }
@@ -70,6 +72,10 @@ fn by_content(path: &Path, rate: Option<Frequency>) -> Result<Header, Located> {
             () if archive.has("metadata") => sr::open(&archive, rate)?,
             () if archive.has("header") => dsl::open(&archive, rate)?,
             () if archive.has("meta.json") => Err(Problem::Logic2Session)?,
+            () if archive.has("xl/workbook.xml") || archive.has("content.xml") => Err(Problem::Unusable {
+                found: "this is a spreadsheet's own file".into(),
+                cure: "save it as CSV",
+            })?,
             () => Err(Problem::UnknownFormat)?,
         });
     } else if start.starts_with(saleae::MAGIC) {

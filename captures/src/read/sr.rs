@@ -107,7 +107,8 @@ impl Body for Session {
                 let ((sender, receiver), (recycler, used)) = (sync_channel(BATCHES_AHEAD), channel());
                 let (own, scanner) = (turns.iter().skip(first).step_by(threads), scanner.clone());
                 thread::Builder::new()
-                    .spawn_scoped(scope, move || work(own, scanner, &sender, &used)).map(|_| (receiver, recycler))
+                    .spawn_scoped(scope, move || work(own, scanner, &sender, &used))
+                    .map(|_| (receiver, recycler))
             };
             let receivers = (0..threads).map(start).collect::<Result<Vec<_>, _>>()?;
             for (receiver, recycler) in receivers.iter().cycle().take(turns.len()) {
@@ -115,9 +116,9 @@ impl Body for Session {
                     receiver.recv().ok().filter(|_| out.is_open()).transpose()?.flatten()
                 {
                     out.extend(&changes);
-// A fresh batch would cost a page fault for every 256 changes. A thread that is done wants none back.
-changes.clear();
-let _ = recycler.send(changes);
+                    // A fresh batch would cost a page fault for every 256 changes. A thread that is done wants none back.
+                    changes.clear();
+                    let _ = recycler.send(changes);
                 }
                 if !out.is_open() {
                     break;
@@ -132,7 +133,9 @@ let _ = recycler.send(changes);
 fn work<'a>(
     turns: impl Iterator<Item = &'a Turn<'a>>,
     mut scanner: SampleScanner,
-    sender: &SyncSender<Message>, used: &Receiver<Vec<Change>>) -> Option<()> {
+    sender: &SyncSender<Message>,
+    used: &Receiver<Vec<Change>>,
+) -> Option<()> {
     let mut buffer = vec![0; INFLATED];
     let new_batch = || used.try_recv().unwrap_or_else(|_| Vec::with_capacity(BATCH + SCANNED));
     for &(first_sample, members) in turns {

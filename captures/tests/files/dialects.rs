@@ -71,6 +71,7 @@ fn dumps_from_simulators() {
     let dumps = [
         // Wokwi: repeated stamps, and no initial values.
         "$timescale 1ns $end $var wire 1 ! SCL $end $var wire 1 \" SDA $end $enddefinitions $end #0 #1000 0\" #3000 #3000 0!",
+        "$timescale 1ns $end $var wire 1 ! SCL $end $var wire 1 % SDA $end $enddefinitions $end #1000 0% #3000 0!",
         // Nested scopes, a net declared twice, z, a real, and a glitch of no width.
         "$timescale 100 fs $end $scope module tb $end $var wire 1 ! i2c_scl $end $var real 64 r volts $end $scope module dut $end \
          $var wire 1 ! i2c_scl $end $var tri1 1 %% sda $end $upscope $end $upscope $end $enddefinitions $end \

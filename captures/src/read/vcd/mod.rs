@@ -40,6 +40,30 @@ pub(super) fn open(path: &Path, mut text: Text) -> Result<Header, Located> {
     Ok(Header { format: Format::Vcd, channels: declared.channels(), period: declared.period(tick), body })
 }
 
+struct Lines {
+    levels: Signals,
+    /// Those that have had no value yet.
+    unset: Signals,
+    /// The levels before any value, until the first change is given out.
+    idle: Option<Signals>,
+}
+
+impl Lines {
+    fn new(mapped: Signals) -> Self {
+        let idle = mapped & Signals::of(&IDLE);
+        Self { levels: idle, unset: mapped, idle: Some(idle) }
+    }
+
+    #[inline]
+    fn emit(&mut self, now: Time, out: &mut Emitter<'_>) {
+        // First values that come late, and only for some lines, are edges rather than initial levels.
+        if let Some(idle) = self.idle.take().filter(|_| now > Time::ZERO && !self.unset.is_empty()) {
+            out.push(Time::ZERO, idle);
+        }
+        out.push(now, self.levels);
+    }
+}
+
 /// For each identifier code, the bits of its value that are signals. Analyzers use codes of one character.
 struct Routes {
     short: Vec<Option<Vec<(u32, Signal)>>>,
@@ -59,7 +83,7 @@ impl Routes {
     }
 
     #[inline]
-    fn apply(&self, code: &[u8], value: &[u8], levels: &mut Signals) -> Result<(), Problem> {
+    fn apply(&self, code: &[u8], value: &[u8], lines: &mut Lines) -> Result<(), Problem> {
         let routes = match code {
             [short] => self.short[usize::from(*short)].as_ref(),
             _ => self.long.get(code),
@@ -76,7 +100,7 @@ impl Routes {
                     Some(b'x' | b'z' | b'u' | b'w' | b'-') => !NOT_PULLED_UP.contains(&signal),
                     _ => return Err(Problem::damaged(format!("`{}` is not a value", quoted(value)))),
                 };
-            *levels = levels.with(signal, high);
+            (lines.levels, lines.unset) = (lines.levels.with(signal, high), lines.unset.with(signal, false));
         }
         Ok(())
     }
@@ -99,8 +123,7 @@ impl Body for Dump {
     fn read(&self, channels: &[(usize, Signal)], out: &mut Emitter<'_>) -> Result<Time, Located> {
         let mut text = Text::open(&self.path)?;
         let routes = Routes::new(Declarations::read(&mut text)?, channels);
-        let mut levels: Signals =
-            channels.iter().map(|&(_, signal)| signal).filter(|signal| IDLE.contains(signal)).collect();
+        let mut lines = Lines::new(channels.iter().map(|&(_, signal)| signal).collect());
         let (mut now, mut is_stamped, mut has_values, mut vector) = (Time::ZERO, false, false, Vec::new());
         while out.is_open() {
             let Some(word) = text.word()? else { break };
@@ -109,7 +132,7 @@ impl Body for Dump {
                     if time < now {
                         return Err(Problem::TimeRunsBackwards(quoted(word)));
                     } else if time > now && (has_values || is_stamped) {
-                        out.push(now, levels);
+                        lines.emit(now, out);
                     }
                     (now, is_stamped) = (time, true);
                     Ok(())
@@ -122,21 +145,21 @@ impl Body for Dump {
                     word[1..].clone_into(&mut vector);
                     has_values = true;
                     match text.word()? {
-                        Some(code) if kind | 0x20 == b'b' => routes.apply(code, &vector, &mut levels),
+                        Some(code) if kind | 0x20 == b'b' => routes.apply(code, &vector, &mut lines),
                         Some(_) => Ok(()),
                         None => Err(Problem::damaged("a value lacks its identifier code")),
                     }
                 }
                 digit if word.len() > 1 && b"01xXzZlLhHuUwW-".contains(&digit) => {
                     has_values = true;
-                    routes.apply(&word[1..], &word[..1], &mut levels)
+                    routes.apply(&word[1..], &word[..1], &mut lines)
                 }
                 _ => Err(Problem::damaged(format!("`{}` is neither a time nor a value", quoted(word)))),
             };
             done.map_err(|problem| problem.at(text.line_number()))?;
         }
         if has_values {
-            out.push(now, levels);
+            lines.emit(now, out);
         }
         Ok(now)
     }

@@ -151,10 +151,7 @@ impl Limit {
                 "A busy controller drops what it is sent. Oscillators differ, so this can work with one batch and not the next.",
                 "Leave at least {} from one byte to the next.",
             ),
-            Rule::AddressSetup if backpack => (
-                "RS or R/W moves in the same port write that raises E. Many working drivers do so, and some modules are touchy about it.",
-                "Set RS and R/W in a port write of their own before the one that raises E.",
-            ),
+
             Rule::AddressHold | Rule::DataHold if backpack => (
                 "A line moves in the same port write that lowers E, so the controller may latch either level.",
                 "Lower E in a port write that changes nothing else.",
@@ -302,11 +299,9 @@ fn parallel(module: &Module, backpack: bool) -> Vec<(Limit, Bound)> {
         (Limit::DataSetup, host(|table| table.data_setup)),
         (Limit::DataHold, host(|table| table.data_hold)),
     ];
-    if backpack {
-        // The pins of one port write move in no certain order, so even a setup time of zero can be missed.
-        bounds.push((Limit::AddressSetup, Bound::advice(safe.address_setup.max(Time::from_ns(1)))));
-    } else {
-        // These two are the module's doing, and it is held to the looser of its sheet and its chip.
+    // Through a backpack these three cannot be measured.
+    if !backpack {
+        // Reads are the module's doing, and it is held to the looser of its sheet and its chip.
         let own = if sheet.is_some() { Bound::contract } else { Bound::advice };
         bounds.push((Limit::AddressSetup, host(|table| table.address_setup)));
         bounds.extend([(Limit::ReadDelay, own(safe.read_delay)), (Limit::ReadHold, own(safe.read_hold))]);

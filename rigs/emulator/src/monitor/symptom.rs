@@ -71,6 +71,9 @@ symptoms! {
     ResetInsideByte NibbleOrder Note
         "The host was restarted in the middle of a byte."
         "Nothing is needed: the reset by instruction restores the phase."
+    SetWithRisingE AddressSetup Warning
+        "The pins of one port write move in no certain order. Many working drivers do this, and some modules are touchy about it."
+        "Set RS and R/W in a port write of their own before the one that raises E."
     AddressRefused I2cNack Error
         "Nothing listens at this address: the module is strapped to another, has no power, or is not connected."
         "Check the address straps, the supply, and that SDA and SCL are not swapped."

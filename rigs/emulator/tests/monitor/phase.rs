@@ -97,6 +97,19 @@ fn lines_that_float_while_the_host_restarts_are_no_strobe() {
 }
 
 #[test]
+fn neither_is_a_high_e_at_power_on_or_one_that_is_left_high() {
+    let mut at_power_on = Lines::four_wires();
+    at_power_on.set(&[(E, true)]).wait(MS).power_on().wait(MS).set(&[(E, false)]);
+    let mut left_high = Lines::four_wires();
+    left_high.set(&[(Rs, true), (E, true)]).bus(0xFF).wait(900 * MS).set(&[(E, false)]);
+    for mut lines in [at_power_on, left_high] {
+        let report = lines.wait(50 * MS).init().text("new").judge("hd44780");
+        assert_eq!((report.traffic.writes, faults(&report)), (3, vec![]));
+        assert!(assumes(&report, "floating"));
+    }
+}
+
+#[test]
 fn a_stray_nibble_is_found_where_it_happened() {
     let mut lines = Lines::four_wires();
     let stray = lines.init().text("Hi").now;

@@ -119,6 +119,11 @@ impl Target for Backpack {
         let Some(before) = self.levels.replace(levels) else {
             return self.parallel.begin(Change { time, levels }, self.cold);
         };
+        let moved = before ^ levels;
+        if levels.has(Signal::E) && (moved.has(Signal::Rs) || moved.has(Signal::Rw)) && byte != 0xFF {
+            let message = || "RS or R/W moves in a port write that has E high".to_owned();
+            replay.ledger.flag(Symptom::SetWithRisingE, span, message);
+        }
         if let Some(mut strobe) = self.parallel.decode(time, before, levels, replay) {
             if strobe.kind.is_read() {
                 (strobe.data, strobe.known) = self.read_back.map_or((0, 0), |data| (data, strobe.known));

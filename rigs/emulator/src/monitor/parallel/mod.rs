@@ -171,6 +171,8 @@ impl Front for Parallel {
 
     fn begin(&mut self, first: Change, cold: bool) {
         self.decoder = StrobeDecoder::new(self.signals, self.backpack, first.time, first.levels);
+        // A backpack's first write is the host's doing.
+        self.decoder.cold = cold && !self.backpack;
         if cold {
             (self.pairing, self.out_of_step) = (Pairing::new(Phase::EightBit, self.expects_reset), None);
         }

@@ -10,6 +10,8 @@ use crate::monitor::limit::Limit;
 const CONTROL: Signals = Signals::NONE.with(Signal::Rs, true).with(Signal::Rw, true);
 /// E high for longer than this, with every other line high too, is a host in reset and no strobe.
 const FLOATING: Time = Time::from_ms(1);
+/// The same where nothing else is amiss, since slow drivers do hold E for milliseconds.
+const ABANDONED: Time = Time::from_ms(100);
 /// In a poll, a change this long after E rose is the controller finishing its work, not a late answer.
 const ANSWERED: Time = Time::from_us(1);
 
@@ -55,6 +57,8 @@ pub(in crate::monitor) struct StrobeDecoder {
     backpack: bool,
     /// The data lines that the controller listens to.
     pub watched: u8,
+    /// Whether it began at power-on, when a high E is no strobe yet.
+    pub cold: bool,
     pulse: Pulse,
     started: Time,
     last_rise: Time,
@@ -76,6 +80,7 @@ impl StrobeDecoder {
             lines,
             backpack,
             watched: lines.data(),
+            cold: false,
             pulse: Pulse {
                 rise: NEVER,
                 levels_at_rise: levels,
@@ -159,7 +164,8 @@ impl StrobeDecoder {
     ) -> Option<Strobe> {
         let Pulse { rise, levels_at_rise, control_set, control_moved, answer, floated } = self.pulse;
         let unruly = rise == NEVER || control_moved.is_some() || control_moves_now;
-        if floated && unruly && (self.backpack || rise == NEVER || fall - rise > FLOATING) {
+        let floats = self.backpack && unruly || fall - rise > if unruly { FLOATING } else { ABANDONED };
+        if floated && floats || rise == NEVER && self.cold {
             self.saw_floating = true;
             return None;
         }

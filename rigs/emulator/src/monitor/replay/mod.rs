@@ -7,7 +7,7 @@ mod start_up;
 
 use lcdconform_base::Time;
 use lcdconform_captures::{Signal, Signals};
-use lcdconform_modules::Module;
+use lcdconform_modules::{Instruction, Module};
 
 use self::addressing::Addressing;
 use self::frames::Frames;
@@ -119,6 +119,7 @@ impl<'a> Replay<'a> {
                 || format!("a byte is written in 8-bit mode, and only {lines} data lines were recorded");
             self.ledger.flag(Symptom::LinesMissing, Span::at(access.end), message);
         }
+        self.guessed &= !(access.known == 0xFF && access.instruction() == Some(Instruction::Clear));
         self.frames.before(&access, &self.core);
         match access.kind {
             AccessKind::Instruction => {

@@ -1,0 +1,114 @@
+//! Times a whole `lcdconform check` beside sigrok-cli's I2C decoder, and beside merely inflating the same file.
+//!
+//! `cargo bench --bench captures [-- FILE.sr]`. The file takes the place of the built-in I2C workload. It must hold
+//! SCL and SDA of traffic to an amc1602a-i2c. docs/performance.md has the figures.
+
+mod workloads;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use lcdconform_captures::{write_sr, write_vcd};
+
+const BINARY: &str = env!("CARGO_BIN_EXE_lcdconform");
+const I2C_MODULE: &str = "amc1602a-i2c";
+
+/// The best of several runs, in seconds: whatever else the machine does can only add time.
+fn best_of(runs: usize, mut work: impl FnMut() -> io::Result<()>) -> io::Result<f64> {
+    (0..runs).try_fold(f64::MAX, |best, _| {
+        let start = Instant::now();
+        work()?;
+        Ok(best.min(start.elapsed().as_secs_f64()))
+    })
+}
+
+/// Runs a command line, and returns its standard error. Only a verdict will do as its exit status.
+fn run(words: &[&str], file: &Path) -> io::Result<String> {
+    let output = Command::new(words[0]).args(&words[1..]).arg(file).stdout(Stdio::null()).output()?;
+    let complaints = String::from_utf8_lossy(&output.stderr).into_owned();
+    match output.status.code() {
+        Some(0) => Ok(complaints),
+        Some(1) if words.contains(&BINARY) => Ok(complaints),
+        _ => Err(io::Error::other(format!("{} failed: {complaints}", words[0]))),
+    }
+}
+
+fn check(before: &[&str], module: &str, file: &Path) -> io::Result<String> {
+    run(&[before, &[BINARY, "check", "--module", module]].concat(), file)
+}
+
+/// Inflates every member on one thread and throws it away. Returns the number of bytes.
+fn inflate(file: &Path) -> io::Result<usize> {
+    let (mut archive, mut buffer, mut total) =
+        (zip::ZipArchive::new(File::open(file)?)?, vec![0; 256 << 10], 0);
+    for index in 0..archive.len() {
+        let mut member = archive.by_index(index)?;
+        while let count @ 1.. = member.read(&mut buffer)? {
+            total += count;
+        }
+    }
+    Ok(total)
+}
+
+/// Prints one file's line of the table, and returns the time of `check`.
+fn row(name: &str, module: &str, file: &Path) -> io::Result<f64> {
+    let seconds = best_of(10, || check(&[], module, file).map(drop))?;
+    let peak = check(&["/usr/bin/time", "-q", "-f", "%M"], module, file)
+        .ok()
+        .and_then(|kib| kib.trim().parse::<u64>().ok());
+    let memory = peak.map_or("no /usr/bin/time".to_owned(), |kib| format!("{} MiB", kib.div_ceil(1024)));
+    let speed = if file.extension().is_some_and(|extension| extension == "sr") {
+        let inflating = best_of(5, || inflate(file).map(drop))?;
+        format!(
+            "{:.0} million samples/s, {:.1} times inflating",
+            inflate(file)? as f64 / 1e6 / seconds,
+            seconds / inflating
+        )
+    } else {
+        format!("{:.0} MB/s", file.metadata()?.len() as f64 / 1e6 / seconds)
+    };
+    println!("{name:<28} {:>7.1} ms  {memory:>7}  {speed}", seconds * 1e3);
+    Ok(seconds)
+}
+
+fn main() -> io::Result<()> {
+    let scratch = tempfile::tempdir()?;
+    let path = |name: &str| scratch.path().join(name);
+    let given = std::env::args().skip(1).find(|word| !word.starts_with("--")).map(PathBuf::from);
+    let (redraws, session) = (workloads::redraws(), given.clone().unwrap_or_else(|| path("redraws.sr")));
+    if given.is_none() {
+        write_sr(&redraws, File::create(&session)?)?;
+    }
+    write_vcd(&redraws, File::create(path("redraws.vcd"))?)?;
+    workloads::write_csv(&redraws, &path("redraws.csv"))?;
+    write_sr(&workloads::dense(), File::create(path("dense.sr"))?)?;
+    write_sr(&workloads::violations(), File::create(path("violations.sr"))?)?;
+    workloads::tenfold(&session, &path("long.sr"))?;
+    workloads::tenfold(&path("violations.sr"), &path("long-violations.sr"))?;
+
+    let checking = row("I2C, .sr", I2C_MODULE, &session)?;
+    row("  ten times as long", I2C_MODULE, &path("long.sr"))?;
+    row("every byte a violation, .sr", "hd44780", &path("violations.sr"))?;
+    row("  ten times as long", "hd44780", &path("long-violations.sr"))?;
+    row("dense I2C, .sr", I2C_MODULE, &path("dense.sr"))?;
+    row("I2C, VCD", I2C_MODULE, &path("redraws.vcd"))?;
+    row("I2C, CSV", I2C_MODULE, &path("redraws.csv"))?;
+
+    let sigrok = best_of(3, || run(&["sigrok-cli", "-P", "i2c", "-i"], &session).map(drop));
+    let Ok(sigrok) = sigrok.inspect_err(|error| println!("\nno ratios without sigrok-cli: {error}")) else {
+        return Ok(());
+    };
+    println!("\nsigrok-cli -P i2c takes {sigrok:.2} s on the first file. Against that:");
+    let ratio = |name: &str, seconds: f64| {
+        println!("{name:<28} {:>7.1} ms  {:.0} times as fast", seconds * 1e3, sigrok / seconds)
+    };
+    ratio("check", checking);
+    if let Ok(seconds) = best_of(10, || check(&["taskset", "-c", "0"], I2C_MODULE, &session).map(drop)) {
+        ratio("check on one core", seconds);
+    }
+    ratio("only inflating, on one core", best_of(10, || inflate(&session).map(drop))?);
+    Ok(())
+}
