@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use jiff::Timestamp;
-use lcdconform_steps::{Evidence, Measurement, Run, ScenarioResult, Verdict};
+use lcdconform_steps::{Measurement, Run, ScenarioResult, Verdict};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -142,14 +142,29 @@ pub struct Terms {
     pub plan: Plan,
     /// Chooses the scenarios that a unit must pass.
     pub tags: String,
-    /// Scenarios that need this evidence may go unobserved.
-    pub waived: Vec<Evidence>,
+    pub waived: Vec<Waiver>,
     /// Whether units must also be inspected by eye.
     pub by_eye: bool,
     pub resubmission: bool,
     pub simulation: Option<Simulation>,
     /// The major and minor defectives of a lot that was inspected without this tool.
     pub transcribed: Option<[u32; 2]>,
+}
+
+/// Checks that a lot is decided without, where they cannot be made.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Waiver {
+    /// Scenarios that need the glass to be seen
+    Glass,
+    /// Scenarios that need a current or voltage reading
+    Meter,
+    /// Scenarios that need an adjustable supply
+    Supply,
+    /// Scenarios that need a logic analyzer
+    Analyzer,
+    /// Inspection by eye, and with it the minor sample
+    Eye,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -5,6 +5,8 @@ use std::path::Path;
 use lcdconform_steps::Measurement;
 
 use super::desk::{Desk, InspectorArgs, LotArgs, StageArgs};
+use super::display;
+use super::drift::{self, Passage};
 use super::entry::{Event, Inspection, Outcome, Phase, StageMark, Stored};
 use super::export::{Summary, UnitView};
 use super::label::Label;
@@ -12,7 +14,6 @@ use super::serials::SerialArgs;
 use super::sighting::{Sighting, parse_measurement};
 use super::state::Lot;
 use super::unit::{Unit, shown};
-use super::{display, drift};
 use crate::console::Console;
 use crate::status::{Failure, Status};
 
@@ -62,20 +63,21 @@ pub fn admit(lot: &Lot, serials: &[Label], stage: Option<&StageMark>) -> Result<
     }
 }
 
-/// Shows how a unit stands, in the sample or in one stage, and gives that outcome.
-pub fn show(console: &mut Console, lot: &Lot, unit: &Unit, stage: Option<&StageMark>) -> Outcome {
+/// How a unit stands, in the sample or on one side of a stage.
+pub fn outcome(lot: &Lot, unit: &Unit, stage: Option<&StageMark>) -> Outcome {
+    let Some(mark) = stage else { return lot.outcome(unit) };
+    let side = |passage: Passage| if mark.phase == Phase::Before { passage.before } else { passage.after };
+    drift::passages(lot, unit).find(|passage| passage.stage == mark.key).map_or(Outcome::Unjudged, side)
+}
+
+pub fn show(console: &mut Console, lot: &Lot, unit: &Unit, stage: Option<&StageMark>) {
     let Some(mark) = stage else {
         display::verdict(console, lot, unit);
-        display::defects(console, &unit.findings.defects, 4);
-        return lot.outcome(unit);
+        return display::defects(console, &unit.findings.defects, 3);
     };
-    drift::passages(lot, unit).find(|passage| passage.stage == mark.key).map_or(
-        Outcome::Unjudged,
-        |passage| {
-            display::passage(console, lot, &passage);
-            if mark.phase == Phase::Before { passage.before } else { passage.after }
-        },
-    )
+    if let Some(passage) = drift::passages(lot, unit).find(|passage| passage.stage == mark.key) {
+        display::passage(console, lot, &passage);
+    }
 }
 
 pub fn describe_measurement(measurement: &Measurement) -> String {
@@ -108,8 +110,9 @@ pub fn inspect(args: &InspectArgs, path: &Path, console: &mut Console) -> Result
     let mut failed = false;
     for serial in &serials {
         desk.write(&signature, Some(serial), Event::Inspection(inspection.clone()), None)?;
-        failed |= show(console, &desk.lot, find_unit(&desk.lot, serial)?, signature.stage.as_ref())
-            == Outcome::Fail;
+        let (unit, stage) = (find_unit(&desk.lot, serial)?, signature.stage.as_ref());
+        show(console, &desk.lot, unit, stage);
+        failed |= outcome(&desk.lot, unit, stage) == Outcome::Fail;
     }
     inspection.measurements.iter().for_each(|figure| display::item(console, describe_measurement(figure)));
     conclude(console, &desk.lot, &serials);

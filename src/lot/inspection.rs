@@ -139,6 +139,9 @@ pub fn judge<'a>(sightings: impl Iterator<Item = &'a Sighting>, quality: &'a Qua
         match grade(sighting, kind, quality, &counts) {
             Grade::Disregarded => {}
             Grade::Counted(allowance) => counts.entry(allowance).or_default().push(sighting),
+            Grade::Refused(why) if sighting.to_string() == kind.kind => {
+                defects.push(defect(kind, format!("{}: {why}", kind.name)));
+            }
             Grade::Refused(why) => defects.push(defect(kind, format!("{sighting}: {why}"))),
         }
     }

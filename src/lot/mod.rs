@@ -18,9 +18,13 @@ mod report;
 mod review;
 mod sampling;
 mod serials;
+mod session;
 mod sighting;
+mod simulation;
+mod soak;
 mod state;
 mod switching;
+mod tester;
 mod unit;
 
 use std::path::PathBuf;
@@ -50,8 +54,12 @@ enum Verb {
     Plan(open::PlanArgs),
     /// Open a lot
     New(open::NewArgs),
+    /// Test units: from a scanner, from flags or from a list
+    Test(session::TestArgs),
     /// Enter what was seen or measured on a unit
     Inspect(inspect::InspectArgs),
+    /// Repeat the suite on one unit for a time, and log intermittent faults
+    Soak(soak::SoakArgs),
     /// Show a lot's progress and decision, or one unit's entries
     Status(review::StatusArgs),
     /// Write the report to sign, and the lot as JSON and CSV
@@ -75,6 +83,8 @@ pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
     match &args.verb {
         Verb::Plan(args) => open::plan(args, ledger, console),
         Verb::New(args) => open::new(args, ledger, console),
+        Verb::Test(args) => session::test(args, ledger, console),
+        Verb::Soak(args) => soak::soak(args, ledger, console),
         Verb::Inspect(args) => inspect::inspect(args, ledger, console),
         Verb::Status(args) => review::status(args, ledger, console),
         Verb::Report(args) => report::report(args, ledger, console),

@@ -3,12 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use lcdconform_modules::{Aql, Class, Level, Module};
-use lcdconform_steps::Evidence;
 use serde::Serialize;
 
 use super::desk::{InspectorArgs, Signature, catalogue};
 use super::display;
-use super::entry::{Event, Opening, Simulation, Terms};
+use super::entry::{Event, Opening, Simulation, Terms, Waiver};
 use super::label::Label;
 use super::ledger::Ledger;
 use super::sampling::{Plan, Severity, Standard};
@@ -74,16 +73,6 @@ struct OpeningArgs {
     note: Option<String>,
     #[command(flatten)]
     inspector: InspectorArgs,
-}
-
-#[derive(Debug, Clone, Copy, clap::ValueEnum)]
-enum Waiver {
-    /// Scenarios that need the display to be seen
-    Glass,
-    /// Scenarios that need a current or voltage reading
-    Meter,
-    /// Inspection by eye, and with it the minor class
-    Eye,
 }
 
 #[derive(Debug, clap::Args)]
@@ -208,16 +197,12 @@ pub fn new(args: &NewArgs, path: &Path, console: &mut Console) -> Result<Status,
     let module = args.opening.sampling.module()?;
     let absolute = |path: &PathBuf| std::path::absolute(path).map_err(Failure::input);
     let features = args.features.iter().map(absolute).collect::<Result<Vec<_>, _>>()?;
+    // A lot whose scenarios cannot be planned could never be tested.
+    super::tester::plan(&module, &features, Some(&args.tags))?;
     let lot = open(&args.opening, &module, path, |opening| {
         let terms = &mut opening.terms;
-        terms.by_eye = !module.quality.cosmetic.defects.is_empty();
-        for waiver in &args.waive {
-            match waiver {
-                Waiver::Glass => terms.waived.push(Evidence::Glass),
-                Waiver::Meter => terms.waived.push(Evidence::Meter),
-                Waiver::Eye => terms.by_eye = false,
-            }
-        }
+        terms.by_eye = !module.quality.cosmetic.defects.is_empty() && !args.waive.contains(&Waiver::Eye);
+        terms.waived.clone_from(&args.waive);
         terms.waived.sort();
         terms.waived.dedup();
         terms.tags.clone_from(&args.tags);

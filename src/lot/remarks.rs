@@ -1,7 +1,10 @@
 //! A lot's decision and its caveats in words, the same on the terminal, on paper and in JSON.
 
+use lcdconform_modules::Class;
+use lcdconform_steps::Verdict;
+
 use super::drift;
-use super::entry::Outcome;
+use super::entry::{Outcome, Waiver};
 use super::state::{Decision, Lot, Tally};
 use super::unit::{Unit, describe, describe_void};
 
@@ -70,10 +73,15 @@ pub fn remarks(lot: &Lot) -> Vec<String> {
             "Inspection by eye is not required, so the decision does not vouch for the minor class.".into(),
         );
     }
-    for evidence in &terms.waived {
-        remarks.push(format!(
-            "Scenarios that need {evidence} evidence are waived where the rig cannot observe them."
-        ));
+    for waiver in &terms.waived {
+        let lacking = match waiver {
+            Waiver::Glass => "a view of the glass",
+            Waiver::Meter => "a meter",
+            Waiver::Supply => "an adjustable supply",
+            Waiver::Analyzer => "a logic analyzer",
+            Waiver::Eye => continue,
+        };
+        remarks.push(format!("Waived: a unit can pass without the scenarios that need {lacking}."));
     }
     for (stored, void) in lot.openings.iter().filter_map(|stored| Some((stored, lot.voids.get(&stored.id)?)))
     {
@@ -89,10 +97,10 @@ fn about_units(lot: &Lot) -> Vec<String> {
     let lacks = |unit: &Unit| {
         let tally_waits =
             |class| lot.is_in_sample(unit, class) && lot.outcome_in(unit, class) == Outcome::Unjudged;
-        [lcdconform_modules::Class::Major, lcdconform_modules::Class::Minor].map(tally_waits)
+        [Class::Major, Class::Minor].map(tally_waits)
     };
     let by_eye = lot.opening.terms.by_eye;
-    let topics: [(&str, &dyn Fn(&Unit) -> bool); 7] = [
+    let topics: [(&str, &dyn Fn(&Unit) -> bool); 8] = [
         ("Awaiting a test", &|unit| is_open && lacks(unit)[0] && !unit.findings.is_tested()),
         ("Awaiting inspection by eye (lcdconform lot inspect)", &|unit| {
             is_open && by_eye && lacks(unit).contains(&true) && !unit.findings.looked_at
@@ -108,6 +116,16 @@ fn about_units(lot: &Lot) -> Vec<String> {
                 unit.standing(&lot.voids).filter(|entry| entry.stage.is_none() && entry.test().is_some());
             !unit.findings.is_tested() && tests.next().is_some()
         }),
+        (
+            "Failed a scenario in a test that a rig fault or an interruption then spoilt; it does not count",
+            &|unit| {
+                let mut tests = unit.standing(&lot.voids).filter_map(|entry| entry.test());
+                tests.any(|test| {
+                    test.outcome == Outcome::Unjudged
+                        && test.misses.iter().any(|miss| miss.verdict == Verdict::Fail)
+                })
+            },
+        ),
         ("With a voided entry", &|unit| unit.entries.iter().any(|stored| lot.voids.contains_key(&stored.id))),
         ("Failed in a reliability stage or a soak, which does not count", &|unit| {
             drift::has_failed(lot, unit)

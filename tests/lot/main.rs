@@ -3,8 +3,12 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod inspection;
+mod ledger;
 mod plans;
+mod reliability;
+mod report;
 mod serials;
+mod sessions;
 mod switching;
 
 use std::path::PathBuf;
@@ -13,12 +17,17 @@ use std::process::Command;
 use common::Ran;
 use serde_json::Value;
 
+/// A few scenarios, for tests that need many units and not the whole incoming suite.
+const QUICK: &str = "--feature quick.feature";
+
 /// A folder with a ledger of its own.
 struct Bench(tempfile::TempDir);
 
 impl Bench {
     fn new() -> Self {
-        Self(tempfile::tempdir().expect("a temporary folder"))
+        let bench = Self(tempfile::tempdir().expect("a temporary folder"));
+        bench.write("quick.feature", include_str!("quick.feature"));
+        bench
     }
 
     /// A bench on which lot `L` of `size` units is open.
