@@ -1,0 +1,103 @@
+//! Execution times, from the busy flag.
+
+use lcdconform_base::Time;
+use lcdconform_bench::{Pace, RigError};
+use lcdconform_fixture::{Nanos, Ready, Register};
+use lcdconform_modules::Operation;
+
+use super::figure::{Figure, Quantity};
+use super::record::Characterization;
+use super::subject::{SET_DDRAM, Subject};
+
+/// Each round halves the range in which the first poll is placed.
+const ROUNDS: usize = 12;
+const METHOD: &str = "from the fall of E to the polls between which the busy flag fell";
+
+/// Starts an operation, waits, and polls. The fixture times the polls itself, so its latency adds no error.
+fn poll_after(
+    subject: &mut Subject<'_>,
+    operation: Operation,
+    wait: Nanos,
+) -> Result<Option<Ready>, RigError> {
+    subject.send(&[SET_DDRAM]);
+    subject.host.set_pace(Pace::Unpaced);
+    match operation {
+        Operation::Clear => subject.send(&[0x01]),
+        Operation::Home => subject.send(&[0x02]),
+        Operation::Instruction => subject.send(&[0x06]),
+        Operation::Write => subject.host.data(*b" "),
+        Operation::Read => subject.host.read(Register::Data),
+    }
+    subject.host.wait(Time::from_ns(wait.into()));
+    let limit = subject.assumed.execution.slowest(operation);
+    subject.host.await_ready(limit);
+    subject.host.set_pace(Pace::Relaxed);
+    let ready = subject.run()?.waits.pop().filter(|ready| ready.ready.is_some());
+    if ready.is_some_and(|ready| ready.last_busy.is_none()) {
+        // A flag that was never seen to rise may hide work that is still going on.
+        subject.host.wait(limit * 2 - Time::from_ns(wait.into()));
+    }
+    Ok(ready)
+}
+
+/// Polls that close in on the fall of the busy flag. None if it stayed up.
+pub fn close_in(subject: &mut Subject<'_>, operation: Operation) -> Result<Option<Vec<Ready>>, RigError> {
+    let Some(first) = poll_after(subject, operation, 0)? else { return Ok(None) };
+    let (mut early, mut late, mut polls) = (0, first.ready.unwrap_or_default(), vec![first]);
+    for _ in 0..if first.last_busy.is_some() { ROUNDS } else { 0 } {
+        let wait = early + (late - early) / 2;
+        let Some(ready) = poll_after(subject, operation, wait)? else { return Ok(None) };
+        if ready.last_busy.is_some() {
+            early = wait
+        } else {
+            late = wait
+        }
+        polls.push(ready);
+    }
+    Ok(Some(polls))
+}
+
+/// The latest poll that read busy and the earliest that read ready, in rising order. On a real part they cross,
+/// since its work begins at an edge of its own clock, and the range is then the spread.
+pub fn bracket(polls: &[Ready]) -> (Option<Nanos>, Option<Nanos>) {
+    let busy = polls.iter().filter_map(|poll| poll.last_busy).max();
+    let ready = polls.iter().filter_map(|poll| poll.ready).min();
+    (busy.min(ready), busy.max(ready))
+}
+
+pub fn measure(subject: &mut Subject<'_>, record: &mut Characterization) -> Result<(), RigError> {
+    subject.restart();
+    for operation in Operation::ALL {
+        let quantity = Quantity::Execution(operation);
+        match close_in(subject, operation)?.as_deref().map(bracket) {
+            // No part clears faster than a poll, so the flag tells nothing.
+            Some((None, _)) if operation == Operation::Clear => {
+                record.miss("execution times", "the busy flag does not rise");
+                break;
+            }
+            Some((low, high)) => {
+                let figure =
+                    Figure::new(quantity, subject.module, low.map(f64::from), high.map(f64::from), METHOD);
+                record.figures.push(figure);
+            }
+            None => {
+                record.miss(quantity.name(), "the busy flag did not fall");
+                subject.restart();
+            }
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn polls_that_cross_give_the_spread() {
+        let poll = |last_busy, ready| Ready { last_busy, ready: Some(ready), status: 0 };
+        assert_eq!(bracket(&[poll(Some(36_000), 38_400), poll(None, 37_010)]), (Some(36_000), Some(37_010)));
+        assert_eq!(bracket(&[poll(Some(39_000), 41_400), poll(None, 36_500)]), (Some(36_500), Some(39_000)));
+        assert_eq!(bracket(&[poll(None, 20_000)]), (None, Some(20_000)));
+    }
+}

@@ -1,0 +1,164 @@
+//! What is measured on each bus, in which order, and the reason for whatever is not.
+
+use lcdconform_bench::{Reading, Rig, RigError};
+use lcdconform_modules::{Bus, Controller, Module};
+use lcdconform_steps::Evidence;
+
+use super::figure::{Figure, Quantity};
+use super::glass::Glass;
+use super::record::Characterization;
+use super::stream::{self, StreamArgs};
+use super::subject::Subject;
+use super::{execution, fit, i2c, read_back, strobe, topic};
+
+const NO_READ_BACK: &str = "the part does not return what is written; `lcdconform run` looks for the cause";
+const NO_BUSY_FLAG: &str = "the module is write-only, so it has no busy flag to time";
+
+/// A group of measurements.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Group {
+    /// Execution times and the oscillator
+    Execution,
+    /// The shortest intervals or the fastest clock of the bus
+    Bus,
+    /// What the datasheets leave open
+    Behaviour,
+    /// The supply current
+    Current,
+    /// Random instruction streams
+    Random,
+}
+
+pub struct Plan<'a> {
+    /// Empty for all.
+    pub groups: &'a [Group],
+    pub streams: StreamArgs,
+    pub known: &'a [Controller],
+}
+
+impl Plan<'_> {
+    fn wants(&self, group: Group) -> bool {
+        self.groups.is_empty() || self.groups.contains(&group)
+    }
+
+    pub fn carry_out(
+        &self,
+        module: &Module,
+        rig: &mut dyn Rig,
+        record: &mut Characterization,
+    ) -> Result<(), RigError> {
+        let subject = &mut Subject::new(module, rig);
+        match module.bus {
+            Bus::Parallel => self.parallel(subject, record)?,
+            Bus::I2c | Bus::Spi => self.serial(subject, record)?,
+        }
+        if !record.figures.is_empty() || !record.behaviours.is_empty() {
+            fit::identify(record, module, self.known);
+        }
+        if self.wants(Group::Current) && record.saw_the_controller() || self.groups == [Group::Current] {
+            supply_current(subject, record)?;
+        }
+        record.judge();
+        subject.switch_off()
+    }
+
+    fn parallel(&self, subject: &mut Subject<'_>, record: &mut Characterization) -> Result<(), RigError> {
+        if subject.establish_read_back()? {
+            if self.wants(Group::Execution) {
+                execution::measure(subject, record)?;
+            }
+            if self.wants(Group::Bus) {
+                strobe::measure(subject, record)?;
+            }
+            if self.wants(Group::Behaviour) {
+                read_back::probe(subject, record)?;
+                match Glass::open(subject)? {
+                    Ok(glass) => glass.probe(subject, record)?,
+                    Err(why) => record.miss("the character ROM, display shift and cursor", why),
+                }
+            }
+        } else if subject.answers()? {
+            record.miss("times and behaviour", NO_READ_BACK);
+        } else {
+            record.miss("everything", stream::SILENT);
+            return Ok(());
+        }
+        if self.wants(Group::Random) {
+            record.random = Some(stream::run(subject, &subject.module.controller, self.streams)?);
+        }
+        Ok(())
+    }
+
+    fn serial(&self, subject: &mut Subject<'_>, record: &mut Characterization) -> Result<(), RigError> {
+        // Nothing tells when a write-only part is too slow for the driver, so it is given more time from the start.
+        subject.allow_slowness(2);
+        let is_i2c = subject.module.bus == Bus::I2c;
+        if is_i2c {
+            let (key, name) = topic::I2C_ADDRESS;
+            match i2c::find(subject, self.known)? {
+                Ok(address) => record.note(key, name, format!("{address:#04X}"), Evidence::Bus),
+                Err(why) => {
+                    record.miss("everything", &why);
+                    return Ok(());
+                }
+            }
+        }
+        let on_glass = [
+            (self.wants(Group::Execution), "the Clear time and the oscillator"),
+            (self.wants(Group::Bus) && !is_i2c, "the fastest SPI clock"),
+            (self.wants(Group::Behaviour), "the character ROM and the behaviour that datasheets leave open"),
+        ];
+        let [clear, clock, behaviour] = on_glass.map(|(wanted, _)| wanted);
+        match if clear || clock || behaviour { Some(Glass::open(subject)?) } else { None } {
+            Some(Ok(glass)) => {
+                if clear {
+                    glass.time_clear(subject, record)?;
+                }
+                if clock {
+                    glass.measure_spi_clock(subject, record)?;
+                }
+                if behaviour {
+                    glass.probe(subject, record)?;
+                }
+            }
+            Some(Err(why)) => {
+                on_glass.iter().filter(|(wanted, _)| *wanted).for_each(|(_, what)| record.miss(what, why))
+            }
+            None => {}
+        }
+        if is_i2c && self.wants(Group::Bus) {
+            i2c::measure_clock(subject, record)?;
+        }
+        if is_i2c && behaviour {
+            i2c::probe_read(subject, record)?;
+        }
+        if clear {
+            record.miss("the other execution times", NO_BUSY_FLAG);
+        }
+        if behaviour {
+            record.miss("RAM contents and the address counter", stream::WRITE_ONLY);
+        }
+        if self.wants(Group::Random) {
+            record.miss("random streams", stream::WRITE_ONLY);
+        }
+        Ok(())
+    }
+}
+
+fn supply_current(subject: &mut Subject<'_>, record: &mut Characterization) -> Result<(), RigError> {
+    let quantity = Quantity::SupplyCurrent;
+    if !subject.rig.offers().supply_current {
+        record.miss(quantity.name(), "this rig has no meter");
+        return Ok(());
+    }
+    subject.restart();
+    subject.run()?;
+    match subject.rig.measure(Reading::SupplyCurrent)?.map(|amps| (amps * 1e6).round() / 1e3) {
+        Some(reading) => {
+            let method = "by the meter, with the display on and blank";
+            record.figures.push(Figure::new(quantity, subject.module, Some(reading), Some(reading), method));
+        }
+        None => record.miss(quantity.name(), "the operator gave no reading"),
+    }
+    Ok(())
+}

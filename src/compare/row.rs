@@ -1,0 +1,126 @@
+//! One thing compared.
+
+use std::fmt::{self, Display};
+
+use serde::Serialize;
+
+/// In the order in which they are shown.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Topic {
+    Behaviour,
+    Timing,
+    PinOut,
+    Geometry,
+    Font,
+    Electrical,
+    Scenarios,
+    Measurements,
+    Traffic,
+}
+
+impl Display for Topic {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Behaviour => "Behaviour",
+            Self::Timing => "Timing",
+            Self::PinOut => "Pin-out",
+            Self::Geometry => "Geometry",
+            Self::Font => "Font",
+            Self::Electrical => "Electrical",
+            Self::Scenarios => "Scenarios",
+            Self::Measurements => "Measurements",
+            Self::Traffic => "Your traffic",
+        })
+    }
+}
+
+/// What a difference means to a design that was built for the reference.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Impact {
+    Same,
+    Harmless,
+    /// A sheet or a record lacks what would decide it.
+    Unknown,
+    /// A design that keeps to the reference's sheet can fail with the candidate.
+    Breaking,
+}
+
+impl Display for Impact {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Same => "same",
+            Self::Harmless => "harmless",
+            Self::Unknown => "unknown",
+            Self::Breaking => "breaking",
+        })
+    }
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Row {
+    pub topic: Topic,
+    pub item: String,
+    pub reference: String,
+    pub candidate: String,
+    pub impact: Impact,
+    /// What follows from the difference.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
+    /// The monitor's name for the interval whose margin in a capture can clear this row.
+    #[serde(skip)]
+    pub interval: Option<&'static str>,
+}
+
+/// Stands for a figure that a sheet or a record does not have.
+pub const NOT_GIVEN: &str = "not given";
+
+impl Row {
+    /// A row that is harmless if its two sides differ, until it is marked otherwise.
+    pub fn new(topic: Topic, item: impl Display, reference: impl Display, candidate: impl Display) -> Self {
+        let (reference, candidate) = (reference.to_string(), candidate.to_string());
+        let impact = if reference == candidate { Impact::Same } else { Impact::Harmless };
+        Self { topic, item: item.to_string(), reference, candidate, impact, note: None, interval: None }
+    }
+
+    /// A row for a figure that either side may lack. `judge` gets the row only when both have it.
+    pub fn of_optional<T: Display>(
+        topic: Topic,
+        item: impl Display,
+        sides: [Option<T>; 2],
+        judge: impl FnOnce(Self, &T, &T) -> Self,
+    ) -> Option<Self> {
+        let [reference, candidate] =
+            sides.each_ref().map(|side| side.as_ref().map_or(NOT_GIVEN.into(), T::to_string));
+        let row = Self::new(topic, item, reference, candidate);
+        match &sides {
+            [None, None] => None,
+            [Some(reference), Some(candidate)] => Some(judge(row, reference, candidate)),
+            _ => Some(row.marked(Impact::Unknown, "only one sheet gives it")),
+        }
+    }
+
+    pub fn marked(self, impact: Impact, note: impl Display) -> Self {
+        Self { impact, note: Some(note.to_string()), ..self }
+    }
+
+    pub fn breaking_if(self, breaks: bool, note: impl Display) -> Self {
+        if breaks { self.marked(Impact::Breaking, note) } else { self }
+    }
+
+    /// Makes any difference a breaking one.
+    pub fn must_match(self, note: impl Display) -> Self {
+        let differs = self.impact != Impact::Same;
+        self.breaking_if(differs, note)
+    }
+
+    /// Says what follows from a harmless difference.
+    pub fn noting(self, note: impl Display) -> Self {
+        if self.impact == Impact::Harmless { self.marked(Impact::Harmless, note) } else { self }
+    }
+
+    pub fn cleared_by(self, interval: &'static str) -> Self {
+        Self { interval: Some(interval), ..self }
+    }
+}

@@ -1,0 +1,83 @@
+//! A comparison for people.
+
+use anstyle::Style;
+use lcdconform_steps::Verdict;
+
+use super::comparison::Comparison;
+use super::row::{Impact, Row};
+use super::side::Summary;
+use crate::characterize::text::{aligned, printable};
+use crate::console::{BAD, Console, DOUBT, FAINT, GOOD, STRONG, paint};
+
+fn introduce(role: &str, side: &Summary) -> String {
+    let emulated = if side.simulated { " of an emulated part" } else { "" };
+    printable(&format!("{role} {}: {} ({}{emulated})", side.input, side.name, side.sources.join(", ")))
+}
+
+fn style(impact: Impact) -> Style {
+    match impact {
+        Impact::Same => FAINT,
+        Impact::Harmless => Style::new(),
+        Impact::Unknown => DOUBT,
+        Impact::Breaking => BAD,
+    }
+}
+
+pub fn print(comparison: &Comparison, all: bool, console: &mut Console) {
+    console.line(introduce("reference", &comparison.reference));
+    console.line(introduce("candidate", &comparison.candidate));
+    for rows in comparison.rows.chunk_by(|first, second| first.topic == second.topic) {
+        print_topic(rows, all, console);
+    }
+    console.line("");
+    if let Some(random) = comparison.random.as_ref().filter(|random| random.difference.is_none()) {
+        let part = if random.simulated { ", on an emulated part" } else { "" };
+        console.line(format_args!("Random streams{part}: {}.", printable(&random.summary())));
+    }
+    if let Some(traffic) =
+        comparison.traffic.as_ref().filter(|traffic| traffic.verdict != Verdict::Inconclusive)
+    {
+        let word =
+            if traffic.verdict == Verdict::Pass { paint(GOOD, "safe") } else { paint(BAD, "not safe") };
+        console.line(format_args!(
+            "{} is {word} on the candidate: {}.",
+            printable(&traffic.capture),
+            traffic.answer
+        ));
+    }
+    comparison
+        .doubts
+        .iter()
+        .for_each(|doubt| console.line(format_args!("{}.", printable(doubt).trim_end_matches('.'))));
+    let answer = match comparison.verdict {
+        Verdict::Pass => paint(GOOD, "A drop-in replacement"),
+        Verdict::Fail => paint(BAD, "Not a drop-in replacement"),
+        _ => paint(DOUBT, "Undecided"),
+    };
+    let basis = match (comparison.verdict, &comparison.candidate.sources[..]) {
+        (Verdict::Pass, [_]) => ", by its sheet",
+        _ => "",
+    };
+    let counts = [Impact::Breaking, Impact::Unknown, Impact::Harmless, Impact::Same]
+        .map(|impact| format!("{} {impact}", comparison.count(impact)));
+    console.line(format_args!("{answer}{basis}: {}.", counts.join(", ")));
+}
+
+fn print_topic(rows: &[Row], all: bool, console: &mut Console) {
+    let (topic, shown): (_, Vec<&Row>) =
+        (rows[0].topic, rows.iter().filter(|row| all || row.impact != Impact::Same).collect());
+    if shown.is_empty() {
+        return console.line(format_args!("\n{}: the same", paint(STRONG, topic)));
+    }
+    let titles = [topic.to_string(), "reference".to_owned(), "candidate".to_owned()];
+    let cells =
+        shown.iter().map(|row| [format!("  {}", row.item), row.reference.clone(), row.candidate.clone()]);
+    let mut lines = aligned([titles].into_iter().chain(cells)).into_iter().map(|cells| cells.join("  "));
+    console.line(format_args!("\n{}", paint(STRONG, lines.next().unwrap_or_default().trim_end())));
+    for (line, row) in lines.zip(shown) {
+        console.line(format_args!("{line}  {}", paint(style(row.impact), row.impact)));
+        if let Some(note) = &row.note {
+            console.line(format_args!("      {}", paint(FAINT, printable(note))));
+        }
+    }
+}
