@@ -111,5 +111,7 @@ pub(crate) fn quoted(text: impl AsRef<[u8]>) -> String {
 }
 
 pub(crate) fn printable(text: &[u8]) -> String {
-    String::from_utf8_lossy(text).trim().replace(char::is_control, " ")
+    String::from_utf8_lossy(text)
+        .trim()
+        .replace(|letter: char| letter.is_control() || letter.is_whitespace(), " ")
 }

@@ -7,7 +7,7 @@ use crate::build::*;
 /// SCL and SDA, with times from the first sample.
 #[track_caller]
 fn assert_reads(text: impl AsRef<[u8]>, rate: Option<&str>) {
-    let read = edges(&read_at(&text, rate).unwrap());
+    let read = edges(&read_at(&text, rate).expect("it can be read"));
     let from_start: Edges = read.iter().map(|&(ns, levels)| (ns - read[0].0, levels)).collect();
     assert_eq!(from_start, [(0, 3), (1000, 1), (3000, 0)], "{}", String::from_utf8_lossy(text.as_ref()));
 }
@@ -51,7 +51,9 @@ fn a_table_that_went_through_a_spreadsheet() {
         plain.replace(',', ";").replace('.', ","),
         plain.replace('\n', ",,\n,,,,\n\n"),
         format!("sep=,\nBoard 7 at 25 °C,,\n,,\n{plain}"),
-        plain.replace(",1", ",TRUE").replace(",0", ",FALSE"),
+        "Time,SCL,SDA,Remark\nus,-,-,\n0.0,1,1,\n1.0,1,0,START here\n3.0,0,0,\n".to_owned(),
+"Time [us],SCL,SDA,Remark\n0,1,1,idle\n1,1,0,\n3,0,0,\n".to_owned(),
+plain.replace(",1", ",TRUE").replace(",0", ",FALSE"),
         "\"Time [s]\",\"SCL\",\"SDA\"\n\"0,000000\",\"1\",\"1\"\n\"0,000001\",\"1\",\"0\"\n\"0,000003\",\"0\",\"0\"\n".to_owned(),
         ";Time [s];SCL;SDA\n;0,00E+00;1,0;1,0\n;1,00E-06;1,0;0,0\n;3,00E-06;0,0;0,0\n".to_owned(),
         "\"; Channels (2/8): SCL\"; SDA\n\"; Samplerate: 1 MHz\";\nlogic;logic\n1;1\n1;0\n;\n1;0\n0;0\n".to_owned(),

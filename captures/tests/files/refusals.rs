@@ -76,6 +76,8 @@ fn damage() {
     assert_refused(format!("{DUMP}#0 1! 0"), "neither a time nor a value");
     assert_refused(format!("{DUMP}#0 1?"), "no `$var` declares");
     assert_refused(format!("{TABLE}0.2,1"), ":3: this row has 2 cells");
+    assert_refused("Time [s],SCL,SDA\nn/a,1,1\n0.2,1,0\n", ":2: `n/a` is not a time");
+    assert_refused("Time [s],SCL,SDA\n0.1,1\n0.2,1,0\n", ":2: this row has 2 cells");
     assert_refused(format!("{TABLE}0.2,1,0,1"), "more than the 3 cells");
     assert_refused(format!("{TABLE}0.2,1,7"), "`7` in column 3 is not a logic level");
     assert_refused(format!("{TABLE}0.1,0,1\n0.1,1,1"), "lost digits");

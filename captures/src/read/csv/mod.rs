@@ -91,9 +91,11 @@ pub(super) fn open(path: &Path, given_rate: Option<Frequency>) -> Result<Header,
             )
         }
     };
-    let is_channel = |&column: &usize| {
-        time_column.is_none_or(|(time, _)| time != column) && !preamble.first_row[column].is_empty()
+    let is_used = |column: usize| {
+        !preamble.first_row[column].is_empty()
+            || preamble.titles.get(column).is_some_and(|title| !title.is_empty())
     };
+    let is_channel = |&column: &usize| time_column.is_none_or(|(time, _)| time != column) && is_used(column);
     let columns: Vec<usize> = (0..width).filter(is_channel).collect();
     let title = |index: usize, column: usize| match preamble.titles.get(column) {
         Some(title) if !title.eq_ignore_ascii_case("logic") => title.clone(),
@@ -134,7 +136,7 @@ fn scale(
     let first = stamps.first().map_or(&[][..], Vec::as_slice);
     let numbers = || stamps.iter().filter_map(|stamp| Decimal::parse(stamp));
     let are_whole = numbers().all(|number| number.exponent >= 0);
-    if let Some(origin) = calendar(first) {
+    if let Some(origin) = stamps.iter().take(2).find_map(|stamp| calendar(stamp)) {
         return Ok(Scale::Calendar { origin });
     }
     // sigrok counts in the largest unit that is no longer than a sample. Release 0.5 rounds the period down to whole

@@ -20,7 +20,7 @@ pub(super) struct Preamble {
     /// The lines before the first row, not counting empty ones.
     pub lines: usize,
     pub delimiter: u8,
-    /// The first row's cells, without empty ones at its end.
+    /// The first row's cells, without untitled empty ones at its end.
     pub first_row: Vec<Vec<u8>>,
     /// One for each of them, or none at all.
     pub titles: Vec<String>,
@@ -36,17 +36,18 @@ fn cells(line: &[u8], delimiter: u8) -> Vec<Vec<u8>> {
     cells
 }
 
-/// Numbers only, and a level among the last of them. The titles 0, 1, 2 of unnamed channels are not a row.
+/// Levels and other numbers, and perhaps a remark. The titles 0, 1, 2 of unnamed channels are not a row.
 fn is_row(cells: &[Vec<u8>]) -> bool {
-    let is_value =
-        |cell: &&Vec<u8>| level(cell).is_some() || Decimal::parse(cell).is_some() || calendar(cell).is_some();
-    let counts_up = cells.len() > 2
-        && cells.iter().enumerate().all(|(index, cell)| *cell == index.to_string().as_bytes());
-    let filled: Vec<&Vec<u8>> = cells.iter().filter(|cell| !cell.is_empty()).collect();
-    filled.len() > 1
-        && filled.iter().all(is_value)
-        && filled[1..].iter().any(|cell| level(cell).is_some())
-        && !counts_up
+    let filled = || cells.iter().filter(|cell| !cell.is_empty());
+    let levels = filled().filter(|cell| level(cell).is_some()).count();
+    let is_word =
+        |cell: &&Vec<u8>| level(cell).is_none() && Decimal::parse(cell).is_none() && calendar(cell).is_none();
+    let (words, count) = (filled().filter(is_word).count(), filled().count());
+    let counts_up =
+        count > 2 && cells.iter().enumerate().all(|(index, cell)| *cell == index.to_string().as_bytes());
+    let is_titles = counts_up || filled().any(|cell| Title::of(&printable(cell)).is_some());
+    let is_numbers = count > 1 && words == 0 && filled().skip(1).any(|cell| level(cell).is_some());
+    !is_titles && (is_numbers || levels > 1 && (words == 1 || 2 * levels > count))
 }
 
 /// A comment's words, also after a spreadsheet has cut it into cells and quoted them.
@@ -92,31 +93,29 @@ impl Preamble {
             is_from_sigrok: false,
         };
         for line in above {
-            let titles: Vec<String> = cells(line, delimiter).iter().map(|cell| printable(cell)).collect();
-            let is_comment = preamble.comment(fragments(line));
-            if !is_comment && titles.len() == preamble.first_row.len() {
-                // Below the titles there can only be a row that is not one, such as a first row with a damaged cell.
-                if !preamble.titles.is_empty()
-                    && line.iter().any(u8::is_ascii_digit)
-                    && Decimal::parse(titles[0].as_bytes()).is_some()
-                {
-                    return Err(Problem::damaged(
-                        "the row before this one holds something other than numbers",
-                    ));
-                }
-                preamble.titles = titles;
-            } else if !is_comment
-                && titles.len() > preamble.first_row.len()
-                && titles.iter().any(|title| Title::of(title).is_some())
-            {
-                return Err(Problem::damaged(format!(
-                    "this row has {} cells, and the titles {}",
-                    preamble.first_row.len(),
-                    titles.len()
-                )));
+            if !preamble.comment(fragments(line)) {
+                preamble.heading(cells(line, delimiter).iter().map(|cell| printable(cell)).collect());
             }
         }
+        // A column may be empty in the first row. One that is not there at all is missed when the rows are read.
+        preamble.first_row.resize(preamble.first_row.len().max(preamble.titles.len()), Vec::new());
         Ok(preamble)
+    }
+
+    /// Takes a line above the rows. The titles are the last that fit, but only their units can follow a time's title.
+    fn heading(&mut self, cells: Vec<String>) {
+        let time_column = |cells: &[String]| cells.iter().position(|cell| Title::of(cell).is_some());
+        let width = self.first_row.len();
+        match time_column(&self.titles) {
+            _ if time_column(&cells).is_some() && (width..=MOST_COLUMNS).contains(&cells.len()) => {
+                self.titles = cells
+            }
+            Some(column) => {
+                self.titles[column] += &format!(" {}", cells.get(column).map_or("", String::as_str))
+            }
+            None if cells.len() == width => self.titles = cells,
+            None => {}
+        }
     }
 
     /// Takes what a comment of sigrok or DSView says, and returns whether it is one.
@@ -130,7 +129,14 @@ impl Preamble {
             .trim_start_matches("meta")
             .starts_with("samplerate")
         {
-            self.rate = parse_rate(&value.replace(',', "."));
+            // A comma is a decimal mark, or else where the next cell begins.
+            self.rate = parse_rate(&value.replace(',', ".")).or_else(|| {
+                value
+                    .split(',')
+                    .find(|cell| !cell.trim().is_empty())
+                    .filter(|cell| cell.contains("Hz"))
+                    .and_then(parse_rate)
+            });
         } else if lower.starts_with("channels (") {
             self.listed_channels =
                 value.split(',').map(|name| name.trim().to_owned()).filter(|name| !name.is_empty()).collect();

@@ -130,8 +130,11 @@ fn careful(low: u8, high: u8) -> Vec<u8> {
 }
 
 fn judge_backpack(lines: &Lines, pin_map: Option<&str>) -> Report {
-    let options =
-        Options { backpack: true, pin_map: pin_map.map(|map| map.parse().unwrap()), ..Options::default() };
+    let options = Options {
+        backpack: true,
+        pin_map: pin_map.map(|map| map.parse().expect("it is a pin map")),
+        ..Options::default()
+    };
     lines.judge_with(&module("hd44780"), options)
 }
 
