@@ -1,15 +1,9 @@
-//! `lcdconform rig`.
+//! `lcdconform rig`, and the options by which other commands open a rig.
 
 mod args;
+mod commands;
+mod list;
 mod operator;
 
-use crate::console::Console;
-use crate::status::{Failure, Status};
 pub use args::RigArgs;
-
-#[derive(Debug, clap::Args)]
-pub struct Args {}
-
-pub fn run(_: Args, _: &mut Console) -> Result<Status, Failure> {
-    Err(Failure::input("`rig` is not built yet"))
-}
+pub use commands::{Args, run};

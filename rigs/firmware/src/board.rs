@@ -10,8 +10,8 @@ use crate::pins;
 use crate::player::{Player, Script};
 use crate::supply::Supply;
 
-/// Covers the cycles between choosing a burst's start and telling the starter, and lets DMA fill the player's queue.
-const LEAD: u64 = 48;
+/// More than the fixed cycles by which every burst starts late. Until it has started, the player looks finished.
+const START_LAG: u64 = 24;
 /// For a module to let the data lines go after a read. The sheets give no maximum; their access times are under half of this.
 const MODULE_RELEASE: u64 = TICKS_PER_MICROSECOND;
 /// For the shifter to let the Pico's side go.
@@ -67,7 +67,7 @@ impl<P: ValidUartPinout<pac::UART0>> Pico<P> {
 
     #[inline]
     fn finish_burst(&mut self) {
-        self.clock.wait_until(self.played_until);
+        self.clock.wait_until(self.played_until + START_LAG);
         while !self.player.is_waiting() {}
     }
 
@@ -120,8 +120,8 @@ impl<P: ValidUartPinout<pac::UART0>> Port for Pico<P> {
         // SAFETY: this script is next written two bursts on, and `finish_burst` comes between.
         unsafe { self.player.load(script) };
         let due = self.busy_until.max(not_before.div_ceil(TICK.into()));
-        let start = due.max(self.clock.approach(due) + LEAD);
-        self.player.start_at(start);
+        // Reading the clock also gives DMA the time to fill the player's queue.
+        let start = self.player.start_at(due.max(self.clock.approach(due)));
         self.played_until = start + u64::from(script.ticks);
         self.busy_until = self.played_until;
 

@@ -8,7 +8,7 @@ use rp2040_hal::pac;
 pub const TICK: u32 = 8;
 pub const TICKS_PER_MICROSECOND: u64 = 125;
 /// SysTick counts down through 24 bits.
-pub const COUNTER_MASK: u32 = 0x00FF_FFFF;
+const COUNTER_MASK: u32 = 0x00FF_FFFF;
 
 pub struct Clock {
     timer: pac::TIMER,

@@ -11,7 +11,7 @@ use cortex_m::peripheral::SYST;
 use lcdconform_fixture::{MAX_PHASES, Phase, line};
 use rp2040_hal::pac;
 
-use crate::clock::{COUNTER_MASK, TICK};
+use crate::clock::TICK;
 use crate::pins;
 
 const PLAYER: usize = 0;
@@ -220,25 +220,32 @@ impl Player {
         });
     }
 
-    /// Lets the player go a fixed few cycles after `time`, which must be less than 134 ms ahead.
+    /// Lets the player go a fixed few cycles after `time`, or at once if that has passed. Gives the time that it used.
+    /// `time` must be within 67 ms of now.
     #[inline]
-    pub fn start_at(&self, time: u64) {
-        // In assembly, so that the same cycles always pass between reading the clock and starting the count.
+    pub fn start_at(&self, time: u64) -> u64 {
+        let ahead: i32;
+        // In assembly and without a branch, so that the same cycles always pass between reading the clock and
+        // starting the count. The shifts spread the sign of SysTick's 24 bits.
         // SAFETY: it reads SysTick's count and writes to the starter's queue.
         unsafe {
             asm!(
-                "ldr {left}, [{counter}]",
-                "adds {left}, {left}, {time}",
-                "ands {left}, {mask}",
-                "str {left}, [{queue}]",
-                left = out(reg) _,
+                "ldr {ahead}, [{counter}]",
+                "adds {ahead}, {ahead}, {time}",
+                "lsls {ahead}, {ahead}, #8",
+                "asrs {ahead}, {ahead}, #8",
+                "asrs {time}, {ahead}, #31",
+                "mvns {time}, {time}",
+                "ands {time}, {ahead}",
+                "str {time}, [{queue}]",
+                ahead = out(reg) ahead,
+                time = inout(reg) time as u32 => _,
                 counter = in(reg) &raw const (*SYST::PTR).cvr,
-                time = in(reg) time as u32,
-                mask = in(reg) COUNTER_MASK,
                 queue = in(reg) self.pio.txf(STARTER).as_ptr(),
                 options(nostack),
             );
         }
+        time + u64::from(ahead.min(0).unsigned_abs())
     }
 
     /// Waits for the next sample, and gives it as `line` bits.

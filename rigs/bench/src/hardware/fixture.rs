@@ -35,7 +35,7 @@ pub(super) struct Fixture {
 /// Programs the fixture, verifies it, resets it, and checks that the new firmware answers on the rig's port.
 pub fn flash(rig: &RigFile, _lock: &RigLock, firmware: &Firmware) -> Result<(), HardwareError> {
     Probe::find(&rig.fixture)?.flash(&firmware.image)?;
-    let (running, _) = greet(&mut Link::open(&rig.fixture.port.find()?, rig.fixture.timeout)?)?;
+    let (running, _) = greet(&mut Link::open(&rig.port()?, rig.fixture.timeout)?)?;
     if running != firmware.id {
         return Err(HardwareError::OtherPico { written: firmware.id.clone(), running });
     }

@@ -12,6 +12,8 @@ use lcdconform_fixture::wire::checksum;
 use super::{HardwareError, RigFile, duration};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// Long enough that `rig list`, which takes the lock for an instant, never turns anyone away.
+const LEAST_WAIT: Duration = Duration::from_millis(100);
 
 /// The right to use a rig. The system takes it back when the process ends, however that happens.
 #[derive(Debug)]
@@ -23,7 +25,7 @@ impl RigLock {
     /// Waits up to `wait` for the rig, or until `interrupted`. The lock goes by the fixture's port, so two rig files
     /// for one bench share it.
     pub fn take(rig: &RigFile, wait: Time, interrupted: impl Fn() -> bool) -> Result<Self, HardwareError> {
-        let port = rig.fixture.port.find()?.path;
+        let port = rig.port()?.path;
         // TMPDIR differs between users and CI jobs, and they must all meet at one file.
         let folder = if cfg!(unix) { PathBuf::from("/tmp") } else { std::env::temp_dir() };
         let path = folder.join(format!("lcdconform-{:08x}.lock", checksum(port.as_bytes())));
@@ -34,7 +36,7 @@ impl RigLock {
             match file.try_lock() {
                 Ok(()) => return Ok(Self { _file: file }),
                 Err(TryLockError::Error(source)) => return Err(failed(source)),
-                Err(TryLockError::WouldBlock) if started.elapsed() >= duration(wait) || interrupted() => {
+                Err(TryLockError::WouldBlock) if started.elapsed() >= duration(wait).max(LEAST_WAIT) || interrupted() => {
                     return Err(HardwareError::Busy { port, waited: wait });
                 }
                 Err(TryLockError::WouldBlock) => thread::sleep(POLL_INTERVAL),

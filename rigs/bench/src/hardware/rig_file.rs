@@ -11,7 +11,8 @@ use lcdconform_modules::{Bus, I2cAddress};
 use probe_rs::probe::DebugProbeSelector;
 use serde::Deserialize;
 
-use super::serial::PortChoice;
+use super::HardwareError;
+use super::serial::{AttachedPort, PortChoice};
 
 const SCHEMA: u32 = 1;
 const TIMEOUTS: RangeInclusive<Time> = Time::from_ms(100)..=Time::from_ms(120_000);
@@ -104,6 +105,11 @@ impl RigFile {
             Some(text) => TextFile::new(name_or_path, text),
             None => TextFile::read(Path::new(name_or_path))?,
         })
+    }
+
+    /// The fixture's serial port.
+    pub fn port(&self) -> Result<AttachedPort, HardwareError> {
+        self.fixture.port.find()
     }
 
     /// Validates a rig file.

@@ -1,0 +1,148 @@
+//! A logic analyzer on the loopback interface. It speaks BeagleLogic's TCP protocol, so the real libsigrok drives it.
+
+use std::io::{self, BufRead, BufReader, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread;
+
+use lcdconform_base::Time;
+
+use crate::mishap::Mishap;
+use crate::world::Remote;
+
+/// The bytes that are sent at once while the lines are still.
+const BLOCK: usize = 128 << 10;
+
+/// Changes of the inputs, and the time up to which there are no others.
+type Stretch = (Vec<(Time, u16)>, Time);
+
+/// The analyzer's clips.
+#[derive(Default)]
+pub struct Tap {
+    levels: u16,
+    listener: Option<Sender<Stretch>>,
+    /// Kept so that a frozen analyzer stays connected.
+    frozen: Option<Sender<Stretch>>,
+}
+
+impl Tap {
+    pub fn send(&mut self, changes: Vec<(Time, u16)>, until: Time) {
+        self.levels = changes.last().map_or(self.levels, |&(_, levels)| levels);
+        self.listener.take_if(|listener| listener.send((changes, until)).is_err());
+    }
+
+    pub fn hang_up(&mut self) {
+        self.listener = None;
+    }
+
+    pub fn freeze(&mut self) {
+        self.frozen = self.listener.take();
+    }
+}
+
+pub fn serve(listener: TcpListener, world: Remote) {
+    for stream in listener.incoming().flatten() {
+        if world.call(|world| world.mishap == Some(Mishap::VanishedAnalyzer)) {
+            return;
+        }
+        let world = world.clone();
+        thread::spawn(move || converse(&stream, &world));
+    }
+}
+
+fn converse(mut stream: &TcpStream, world: &Remote) -> io::Result<()> {
+    stream.set_nodelay(true)?;
+    // A unit of 1 means samples of one byte, and 0 of two.
+    let mut settings = [("samplerate", 100_000_000), ("sampleunit", 0), ("memalloc", 1 << 30), ("bufunitsize", 1 << 22), ("triggerflags", 1)];
+    for line in BufReader::new(stream).lines() {
+        let line = line?;
+        let (command, value) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));
+        let setting = settings.iter_mut().find(|(name, _)| *name == command);
+        let answer = match (command, setting, value.parse::<u32>()) {
+            ("version", ..) => "BeagleLogic 1.0".into(),
+            ("get", ..) => {
+                start(stream.try_clone()?, world, settings[0].1, if settings[1].1 == 1 { 1 } else { 2 });
+                continue;
+            }
+            ("close", ..) => break,
+            (_, Some((_, setting)), Ok(value)) => {
+                *setting = value;
+                "ok".into()
+            }
+            (_, Some((_, setting)), Err(_)) => setting.to_string(),
+            (_, None, _) => "ERR".into(),
+        };
+        stream.write_all(format!("{answer}\n").as_bytes())?;
+    }
+    stream.shutdown(Shutdown::Both)
+}
+
+fn start(stream: TcpStream, world: &Remote, rate: u32, sample_size: usize) {
+    let (listener, stretches) = mpsc::channel();
+    world.post(move |world| {
+        let (start, levels) = (world.chip.now(), world.tap.levels);
+        world.tap.listener = Some(listener);
+        if world.mishap == Some(Mishap::FrozenAnalyzer) {
+            world.tap.freeze();
+        }
+        thread::spawn(move || {
+            let mut sampler = Sampler { stream: &stream, start, rate, sample_size, levels, count: 0, bytes: Vec::new() };
+            // However it ends, the connection goes with it.
+            let _ = sampler.run(&stretches);
+            stream.shutdown(Shutdown::Both)
+        });
+        world.go_on_for(Time::from_us(100));
+    });
+}
+
+struct Sampler<'a> {
+    stream: &'a TcpStream,
+    start: Time,
+    rate: u32,
+    sample_size: usize,
+    levels: u16,
+    /// The samples taken so far.
+    count: u64,
+    bytes: Vec<u8>,
+}
+
+impl Sampler<'_> {
+    fn run(&mut self, stretches: &Receiver<Stretch>) -> io::Result<()> {
+        while let Ok(first) = stretches.recv() {
+            for (changes, until) in [first].into_iter().chain(stretches.try_iter()) {
+                for (time, levels) in changes {
+                    self.sample_until(time)?;
+                    self.levels = levels;
+                }
+                self.sample_until(until)?;
+            }
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    /// Takes the samples that fall before `time`.
+    fn sample_until(&mut self, time: Time) -> io::Result<()> {
+        let elapsed = (time - self.start).as_ps().max(0) as u128;
+        let due = (elapsed * u128::from(self.rate)).div_ceil(1_000_000_000_000) as u64;
+        while self.count < due {
+            let run = ((due - self.count) as usize).min(BLOCK / self.sample_size);
+            let from = self.bytes.len();
+            self.bytes.resize(from + run * self.sample_size, self.levels as u8);
+            if self.sample_size == 2 {
+                self.bytes[from..].as_chunks_mut().0.fill(self.levels.to_le_bytes());
+            }
+            self.count += run as u64;
+            if self.bytes.len() >= BLOCK {
+                self.flush()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.stream.write_all(&self.bytes)?;
+        self.bytes.clear();
+        Ok(())
+    }
+}

@@ -1,0 +1,173 @@
+//! The fixture's board, as docs/bench.md wires it: level shifters, the load switch, the socket and the analyzer's clips.
+//!
+//! The pin numbers are written out here, not shared with the firmware, so that a change to one side shows.
+
+use std::collections::VecDeque;
+
+use lcdconform_base::{Time, Voltage};
+use lcdconform_captures::{Signal, Signals};
+use lcdconform_emulator::Part;
+use lcdconform_modules::Bus;
+
+use crate::chip::Pads;
+use crate::journal::Event;
+
+/// GP2 to GP17 carry DB0 to DB7, RS, R/W, E, SCL, SDA, SCLK, SID and CSB, which is the order of [`Signal`].
+const FIRST_LINE: u32 = 2;
+const DATA_PINS: u32 = 0xFF << FIRST_LINE;
+const DIRECTION: u32 = 1 << 19;
+const POWER: u32 = 1 << 20;
+const MARK: u32 = 1 << 21;
+const SDA_IN: u32 = 1 << 22;
+
+/// Out through one shifter and back through another.
+const ROUND_TRIP: Time = Time::from_ns(10);
+
+/// The lines on the analyzer's channels, from channel 0 on. The mark is on the next.
+pub fn clipped_lines(bus: Bus) -> &'static [Signal] {
+    use Signal::*;
+    match bus {
+        Bus::Parallel => &[D0, D1, D2, D3, D4, D5, D6, D7, Rs, Rw, E, Vdd],
+        Bus::I2c => &[Scl, Sda, Vdd],
+        Bus::Spi => &[Sclk, Sid, Cs, Rs, Vdd],
+    }
+}
+
+pub struct Board {
+    pub part: Part,
+    /// What the supply gives the load switch.
+    supply: Voltage,
+    pads: Pads,
+    powered: bool,
+    /// When the part's outputs next change by themselves.
+    next_change: Time,
+    /// Levels on their way back to the Pico's pins, each with the time at which it arrives.
+    returning: VecDeque<(Time, u32)>,
+    returned: u32,
+    /// The soonest of those two.
+    next_event: Time,
+    /// The analyzer's inputs at each change, until they are taken.
+    pub clips: Vec<(Time, u16)>,
+    /// What has happened, until it is taken.
+    pub events: Vec<(Time, Event)>,
+    /// Falls of E that wrote, since the power came on.
+    writes: u32,
+}
+
+impl Board {
+    pub fn new(part: Part, supply: Voltage) -> Self {
+        let mut board = Self {
+            part,
+            supply: Voltage::default(),
+            pads: Pads::default(),
+            powered: false,
+            next_change: Time::MAX,
+            returning: VecDeque::new(),
+            returned: 0,
+            next_event: Time::MAX,
+            clips: Vec::new(),
+            events: Vec::new(),
+            writes: 0,
+        };
+        board.set_supply(Time::ZERO, supply);
+        board
+    }
+
+    pub fn set_supply(&mut self, time: Time, supply: Voltage) {
+        self.inputs(time);
+        self.supply = supply;
+        if supply > self.part.spec().module.ratings.vdd_max {
+            self.events.push((time, Event::Hazard("the supply is above the module's rating")));
+        }
+        self.part.set_supply(time, supply);
+        self.drive(time, self.pads);
+    }
+
+    /// The divider halves VDD.
+    #[inline]
+    pub fn supply_sense_volts(&self) -> f64 {
+        if self.powered { self.supply.as_volts() / 2.0 } else { 0.0 }
+    }
+
+    fn drives_data(&self) -> bool {
+        self.pads.high & DIRECTION != 0
+    }
+
+    /// The shifters run from the switched supply, and so do the pull-ups that hold a line which is let go.
+    fn host_levels(&self) -> Signals {
+        let levels = Signals::from_bits(self.pads.high >> FIRST_LINE & 0xFFFF);
+        match (self.powered, self.drives_data()) {
+            (false, _) => Signals::NONE,
+            (true, true) => levels,
+            (true, false) => levels | Signals::DATA,
+        }
+    }
+
+    /// The Pico's pins from `time` on.
+    pub fn drive(&mut self, time: Time, pads: Pads) {
+        self.inputs(time);
+        let before = self.host_levels();
+        self.pads = pads;
+        let powered = pads.high & POWER != 0 && self.supply > Voltage::default();
+        if std::mem::replace(&mut self.powered, powered) != powered {
+            self.part.drive(time, Signals::NONE);
+            self.part.set_power(time, powered);
+            let writes = std::mem::take(&mut self.writes);
+            self.events.push((time, if powered { Event::PowerOn } else { Event::PowerOff { writes } }));
+            if !powered && !before.is_empty() && pads.driven & POWER != 0 {
+                self.events.push((time, Event::Hazard("the power went off while a line was high")));
+            }
+        }
+        let levels = self.host_levels();
+        self.part.drive(time, levels);
+        self.writes += u32::from(before.has(Signal::E) && !levels.has(Signal::E) && !before.has(Signal::Rw));
+        self.observe(time);
+    }
+
+    /// Notes what the lines are at `time`, for the Pico and for the analyzer.
+    fn observe(&mut self, time: Time) {
+        let (host, pulled_low) = (self.host_levels(), self.part.pulled_low(time));
+        let module_drives = host.has(Signal::Rw) && host.has(Signal::E) || pulled_low.data() != 0;
+        if self.drives_data() && module_drives {
+            self.events.push((time, Event::Hazard("the shifter and the module both drive the data lines")));
+        }
+        if self.powered && !self.drives_data() && self.pads.driven & DATA_PINS != 0 {
+            self.events.push((time, Event::Hazard("the shifter and the Pico both drive the data pins")));
+        }
+
+        let lines = self.part.lines(time);
+        let sda = if lines.has(Signal::Sda) { SDA_IN } else { 0 };
+        self.returning.push_back((time + ROUND_TRIP, u32::from(lines.data()) << FIRST_LINE | sda));
+        self.next_change = self.part.next_change(time).unwrap_or(Time::MAX);
+        self.next_event = time;
+
+        // The clips are on the fixture's side of the series resistors, so a short in the module leaves driven levels alone.
+        let driven = if self.drives_data() { Signals::DATA } else { Signals::NONE };
+        let seen = (host & !(pulled_low & !driven)).with(Signal::Vdd, self.powered);
+        let levels = clipped_lines(self.part.spec().module.bus).iter().map(|&signal| seen.has(signal));
+        let channels = levels.chain([self.pads.high & MARK != 0]).rfold(0, |higher, high| higher << 1 | u16::from(high));
+        if self.clips.last().is_none_or(|&(_, last)| last != channels) {
+            self.clips.push((time, channels));
+        }
+    }
+
+    /// The Pico's pins that the board drives at `time`, and their levels.
+    #[inline]
+    pub fn inputs(&mut self, time: Time) -> (u32, u32) {
+        if time >= self.next_event {
+            self.catch_up(time);
+        }
+        (if self.powered && !self.drives_data() { DATA_PINS | SDA_IN } else { SDA_IN }, self.returned)
+    }
+
+    fn catch_up(&mut self, time: Time) {
+        while self.next_change <= time {
+            self.observe(self.next_change);
+        }
+        while let Some(&(_, levels)) = self.returning.front().filter(|(arrival, _)| *arrival <= time) {
+            self.returned = levels;
+            self.returning.pop_front();
+        }
+        self.next_event = self.returning.front().map_or(Time::MAX, |&(arrival, _)| arrival).min(self.next_change);
+    }
+}
