@@ -1,12 +1,15 @@
 //! The options that choose a rig, for every command that uses one.
 
 use lcdconform_base::{Frequency, did_you_mean};
+use lcdconform_bench::hardware::HardwareRig;
 use lcdconform_bench::{EmulatedRig, Rig};
 use lcdconform_emulator::{Fault, FaultError, PartSpec};
 use lcdconform_modules::{Bus, Controller, I2cAddress, Module};
 use lcdconform_steps::Runner;
 
+use super::commands::{WaitArgs, find_rig_file};
 use super::operator::Attended;
+use crate::input;
 use crate::status::Failure;
 
 #[derive(Debug, Clone, clap::Args)]
@@ -18,6 +21,8 @@ pub struct RigArgs {
     /// Ask at the terminal what the glass shows, and for readings that no instrument gives
     #[arg(long)]
     pub operator: bool,
+    #[command(flatten)]
+    pub wait: WaitArgs,
     /// The address that an I2C module is strapped to, if not the one as shipped
     #[arg(long, value_name = "ADDRESS", value_parser = i2c_address)]
     pub i2c_address: Option<I2cAddress>,
@@ -128,12 +133,16 @@ impl RigArgs {
         Ok(Box::new(rig.expecting_i2c_address(self.i2c_address.map(I2cAddress::get))))
     }
 
-    fn open_bench(&self, _module: &Module) -> Result<Box<dyn Rig>, Failure> {
+    fn open_bench(&self, module: &Module) -> Result<Box<dyn Rig>, Failure> {
+        let mut file = find_rig_file(&self.rig, &[EmulatedRig::WITH_GLASS, EmulatedRig::PINS_ONLY])?;
         if let Some(option) = self.emulation().first() {
             return Err(Failure::input(format!(
                 "a real module cannot be given the {option}: use --rig emulator"
             )));
         }
-        Err(Failure::input(format!("no rig is called `{}`", self.rig)))
+        file.check_fit(module).map_err(Failure::input)?;
+        file.i2c_address = self.i2c_address.or(file.i2c_address);
+        let lock = self.wait.lock(&file, input::interrupted)?;
+        Ok(Box::new(HardwareRig::open(&file, lock, module).map_err(Failure::rig)?))
     }
 }

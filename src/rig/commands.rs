@@ -82,7 +82,10 @@ pub fn find_rig_file(name: &str, others: &[&'static str]) -> Result<RigFile, Fai
     let names: Vec<&str> = others.iter().copied().chain(RigFile::built_in_names()).collect();
     if RigFile::built_in_text(name).is_none() && !std::path::Path::new(name).exists() {
         let hint = lcdconform_base::did_you_mean(name, names.iter().copied().filter(|known| *known != name));
-        return Err(Failure::input(format!("`{name}` is not a rig file, nor one of {}.{hint}", names.join(", "))));
+        return Err(Failure::input(format!(
+            "`{name}` is not a rig file, nor one of {}.{hint}",
+            names.join(", ")
+        )));
     }
     RigFile::find(name).map_err(Failure::input)
 }
@@ -112,13 +115,23 @@ fn doctor(bench: &BenchArgs, module: Option<&str>, console: &mut Console) -> Res
             Health::Doubtful => (DOUBT, "note"),
             Health::Bad => (BAD, "fix"),
         };
-        console.line(format_args!("{} {:17}{}", paint(style, format_args!("{word:5}")), check.subject, check.finding));
+        console.line(format_args!(
+            "{} {:17}{}",
+            paint(style, format_args!("{word:5}")),
+            check.subject,
+            check.finding
+        ));
         console.flush();
-        checks.push((check.health, json!({ "subject": check.subject, "status": word, "finding": check.finding })));
+        checks.push((
+            check.health,
+            json!({ "subject": check.subject, "status": word, "finding": check.finding }),
+        ));
     };
     match bench.wait.lock(&file, || false) {
         Ok(lock) => hardware::examine(&file, lock, &module, report),
-        Err(failure) => report(Check { subject: "link".into(), health: Health::Bad, finding: failure.to_string() }),
+        Err(failure) => {
+            report(Check { subject: "link".into(), health: Health::Bad, finding: failure.to_string() })
+        }
     }
     let is_ready = checks.iter().all(|(health, _)| *health != Health::Bad);
     console.line(format_args!("\n{} is {}.", file.name, if is_ready { "ready" } else { "not ready" }));
@@ -139,7 +152,11 @@ fn flash(bench: &BenchArgs, firmware: Option<PathBuf>, console: &mut Console) ->
     }
     let lock = bench.wait.lock(&file, || false)?;
     hardware::flash(&file, &lock, &firmware).map_err(Failure::rig)?;
-    console.line(format_args!("Wrote and verified {} bytes. The fixture now runs {}.", firmware.image.len(), firmware.id));
+    console.line(format_args!(
+        "Wrote and verified {} bytes. The fixture now runs {}.",
+        firmware.image.len(),
+        firmware.id
+    ));
     console.json(&json!({ "schema": 1, "rig": file.name, "firmware": firmware.id.to_string(), "bytes": firmware.image.len() }));
     Ok(Status::Success)
 }

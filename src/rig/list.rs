@@ -26,19 +26,23 @@ fn emulated(name: &str, detail: &str) -> Listed {
 
 /// Looks for the port and tries the lock, but opens nothing: someone may be using the bench.
 fn bench(name: String, file: &RigFile) -> Listed {
-    let (state, detail) = match file.port().and_then(|port| RigLock::take(file, Time::ZERO, || false).map(|_| port)) {
-        Ok(port) if cfg!(unix) && !Path::new(&port.path).exists() => ("absent", format!("there is no {}", port.path)),
-        Ok(port) => ("free", port.path),
-        Err(HardwareError::Busy { port, .. }) => ("busy", port),
-        Err(HardwareError::NoPort { wanted }) => ("absent", format!("there is no {wanted}")),
-        Err(fault) => ("absent", fault.to_string()),
-    };
+    let (state, detail) =
+        match file.port().and_then(|port| RigLock::take(file, Time::ZERO, || false).map(|_| port)) {
+            Ok(port) if cfg!(unix) && !Path::new(&port.path).exists() => {
+                ("absent", format!("there is no {}", port.path))
+            }
+            Ok(port) => ("free", port.path),
+            Err(HardwareError::Busy { port, .. }) => ("busy", port),
+            Err(HardwareError::NoPort { wanted }) => ("absent", format!("there is no {wanted}")),
+            Err(fault) => ("absent", fault.to_string()),
+        };
     Listed { rig: name, bus: Some(file.bus.to_string()), state, detail }
 }
 
 fn files_in_rigs_folder() -> Vec<PathBuf> {
     let entries = std::fs::read_dir("rigs").into_iter().flatten().flatten().map(|entry| entry.path());
-    let mut files: Vec<PathBuf> = entries.filter(|path| path.extension().is_some_and(|ending| ending == "toml")).collect();
+    let mut files: Vec<PathBuf> =
+        entries.filter(|path| path.extension().is_some_and(|ending| ending == "toml")).collect();
     files.sort();
     files
 }
@@ -79,7 +83,10 @@ pub fn run(named: &[PathBuf], console: &mut Console) -> Result<Status, Failure> 
     };
     let sections: [(&str, Vec<String>); 3] = [
         ("Serial ports", ports.iter().map(port_row).collect()),
-        ("Debug probes", probes.iter().map(|probe| format!("{}  probe = \"{}\"", probe.name, probe.selector)).collect()),
+        (
+            "Debug probes",
+            probes.iter().map(|probe| format!("{}  probe = \"{}\"", probe.name, probe.selector)).collect(),
+        ),
         ("Rigs", rigs.iter().map(rig_row).collect()),
     ];
     for (title, rows) in sections {

@@ -1,7 +1,7 @@
 //! The Pico as the engine's port and the server's board.
 
 use lcdconform_fixture::wire::Greeting;
-use lcdconform_fixture::{Board, Nanos, Phase, Played, Port};
+use lcdconform_fixture::{Board, Nanos, PREPARED, Phase, Played, Port};
 use rp2040_hal::pac;
 use rp2040_hal::uart::{Enabled, UartPeripheral, ValidUartPinout};
 
@@ -12,27 +12,31 @@ use crate::supply::Supply;
 
 /// More than the fixed cycles by which every burst starts late. Until it has started, the player looks finished.
 const START_LAG: u64 = 24;
+/// The clock must be kept up while a burst this long plays.
+const LONG_BURST: u32 = 10_000 * TICKS_PER_MICROSECOND as u32;
 /// For a module to let the data lines go after a read. The sheets give no maximum; their access times are under half of this.
 const MODULE_RELEASE: u64 = TICKS_PER_MICROSECOND;
-/// For the shifter to let the Pico's side go.
+/// For the shifter or the Pico to let the wires between them go: at least 64 ns.
 const SHIFTER_RELEASE: u32 = 8;
 
 /// `play` and `wait_until` return as early as they can, so that the next burst is worked out in the meantime.
+#[repr(C)]
 pub struct Pico<P: ValidUartPinout<pac::UART0>> {
+    drives_data: bool,
+    /// Whether the last burst is known to have started.
+    has_started: bool,
+    /// When the last burst ends.
+    played_until: u64,
+    /// When the last burst or wait ends.
+    busy_until: u64,
     clock: Clock,
     player: Player,
     supply: Supply,
     uart: UartPeripheral<Enabled, pac::UART0, P>,
     greeting: Greeting<'static>,
-    /// One is written while the other plays.
-    scripts: [Script; 2],
-    next_script: usize,
-    sample_level: u32,
-    drives_data: bool,
-    /// When the last burst ends.
-    played_until: u64,
-    /// When the last burst or wait ends.
-    busy_until: u64,
+    last_written: usize,
+    /// The prepared bursts, then two more: one is written while the other plays.
+    scripts: [Script; PREPARED + 2],
 }
 
 impl<P: ValidUartPinout<pac::UART0>> Pico<P> {
@@ -49,10 +53,10 @@ impl<P: ValidUartPinout<pac::UART0>> Pico<P> {
             supply,
             uart,
             greeting,
-            scripts: [Script::EMPTY; 2],
-            next_script: 0,
-            sample_level: 0,
+            scripts: [Script::EMPTY; PREPARED + 2],
+            last_written: 0,
             drives_data: false,
+            has_started: true,
             played_until: 0,
             busy_until: 0,
         }
@@ -67,8 +71,36 @@ impl<P: ValidUartPinout<pac::UART0>> Pico<P> {
 
     #[inline]
     fn finish_burst(&mut self) {
-        self.clock.wait_until(self.played_until + START_LAG);
+        if !self.has_started {
+            self.clock.wait_until(self.played_until + START_LAG);
+        }
         while !self.player.is_waiting() {}
+    }
+
+    #[inline(never)]
+    fn perform(&mut self, script: usize, drives_data: bool, not_before: u64) -> Played {
+        self.finish_burst();
+        if drives_data != self.drives_data {
+            self.turn(drives_data);
+        }
+        let script = &self.scripts[script];
+        // SAFETY: `finish_burst` is called again before this script is next written.
+        unsafe { self.player.load(script) };
+        let due = self.busy_until.max((not_before + u64::from(TICK - 1)) / u64::from(TICK));
+        // Reading the clock also gives DMA the time to fill the player's queue.
+        let start = self.player.start_at(due.max(self.clock.approach(due)));
+        self.played_until = start + u64::from(script.ticks);
+        self.busy_until = self.played_until;
+
+        let mut samples = [0; 2];
+        if script.samples > 0 {
+            if script.ticks > LONG_BURST {
+                self.clock.approach(self.played_until);
+            }
+            samples = [self.player.sample(), self.player.sample()];
+        }
+        self.has_started = script.samples > 0;
+        Played { start: start * u64::from(TICK), samples }
     }
 
     /// Turns the data lines round. Whoever drives a wire lets go before the other side takes it.
@@ -79,7 +111,9 @@ impl<P: ValidUartPinout<pac::UART0>> Pico<P> {
             cortex_m::asm::delay(SHIFTER_RELEASE);
             self.player.drive_data(true);
         } else {
-            self.clock.wait_until(self.busy_until);
+            if self.busy_until > self.played_until {
+                self.clock.wait_until(self.busy_until);
+            }
             self.player.drive_data(false);
             cortex_m::asm::delay(SHIFTER_RELEASE);
             pins::set(pins::DIRECTION, false);
@@ -109,28 +143,20 @@ impl<P: ValidUartPinout<pac::UART0>> Port for Pico<P> {
 
     fn play(&mut self, not_before: u64, phases: &[Phase]) -> Played {
         let Some(first) = phases.first() else { return Played { start: self.now(), samples: [0; 2] } };
-        self.next_script ^= 1;
-        let index = self.next_script & 1;
-        self.scripts[index].write(phases, &mut self.sample_level);
-        self.finish_burst();
-        if first.drives_data != self.drives_data {
-            self.turn(first.drives_data);
-        }
-        let script = &self.scripts[index];
-        // SAFETY: this script is next written two bursts on, and `finish_burst` comes between.
-        unsafe { self.player.load(script) };
-        let due = self.busy_until.max(not_before.div_ceil(TICK.into()));
-        // Reading the clock also gives DMA the time to fill the player's queue.
-        let start = self.player.start_at(due.max(self.clock.approach(due)));
-        self.played_until = start + u64::from(script.ticks);
-        self.busy_until = self.played_until;
+        self.last_written ^= 1;
+        let script = PREPARED + self.last_written % 2;
+        self.scripts[script].write(phases);
+        self.perform(script, first.drives_data, not_before)
+    }
 
-        let mut samples = [0; 2];
-        if script.samples > 0 {
-            self.clock.approach(self.played_until);
-            samples.iter_mut().take(script.samples).for_each(|sample| *sample = self.player.sample());
-        }
-        Played { start: start * u64::from(TICK), samples }
+    fn prepare(&mut self, slot: usize, phases: &[Phase]) {
+        self.finish_burst();
+        self.scripts[slot % PREPARED].write(phases);
+    }
+
+    #[inline]
+    fn play_prepared(&mut self, slot: usize, not_before: u64, phases: &[Phase]) -> Played {
+        self.perform(slot % PREPARED, phases.first().is_some_and(|first| first.drives_data), not_before)
     }
 }
 

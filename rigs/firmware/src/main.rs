@@ -31,7 +31,12 @@ extern "C" fn main() -> ! {
     // SAFETY: none is held.
     unsafe { hal::sio::spinlock_reset() };
     // This resets the GPIO block, so every line is low before anything slow happens.
-    let gpio = hal::gpio::Pins::new(chip.IO_BANK0, chip.PADS_BANK0, hal::Sio::new(chip.SIO).gpio_bank0, &mut chip.RESETS);
+    let gpio = hal::gpio::Pins::new(
+        chip.IO_BANK0,
+        chip.PADS_BANK0,
+        hal::Sio::new(chip.SIO).gpio_bank0,
+        &mut chip.RESETS,
+    );
 
     let mut watchdog = hal::Watchdog::new(chip.WATCHDOG);
     let Ok(clocks) = hal::clocks::init_clocks_and_plls(
@@ -47,10 +52,11 @@ extern "C" fn main() -> ! {
     };
 
     // With the cable out, a pull-up keeps the receiver idle.
-    let serial_pins = (gpio.gpio0.into_function(), gpio.gpio1.into_function().into_pull_type::<hal::gpio::PullUp>());
+    let serial_pins =
+        (gpio.gpio0.into_function(), gpio.gpio1.into_function().into_pull_type::<hal::gpio::PullUp>());
     let format = UartConfig::new(BAUD.Hz(), DataBits::Eight, None, StopBits::One);
-    let Ok(uart) =
-        UartPeripheral::new(chip.UART0, serial_pins, &mut chip.RESETS).enable(format, clocks.peripheral_clock.freq())
+    let Ok(uart) = UartPeripheral::new(chip.UART0, serial_pins, &mut chip.RESETS)
+        .enable(format, clocks.peripheral_clock.freq())
     else {
         give_up()
     };
@@ -72,7 +78,9 @@ extern "C" fn main() -> ! {
 /// Resets the blocks that we drive by their registers.
 fn restart_blocks(resets: &pac::RESETS) {
     for held in [true, false] {
-        resets.reset().modify(|_, blocks| blocks.adc().bit(held).dma().bit(held).pio0().bit(held).timer().bit(held));
+        resets
+            .reset()
+            .modify(|_, blocks| blocks.adc().bit(held).dma().bit(held).pio0().bit(held).timer().bit(held));
     }
     loop {
         let done = resets.reset_done().read();

@@ -29,7 +29,11 @@ pub fn set(pin: u8, high: bool) {
     let (sio, ..) = registers();
     // SAFETY: every bit of these registers is a pin.
     unsafe {
-        if high { sio.gpio_out_set().write(|pins| pins.bits(1 << pin)) } else { sio.gpio_out_clr().write(|pins| pins.bits(1 << pin)) }
+        if high {
+            sio.gpio_out_set().write(|pins| pins.bits(1 << pin))
+        } else {
+            sio.gpio_out_clr().write(|pins| pins.bits(1 << pin))
+        }
     };
 }
 

@@ -20,8 +20,7 @@ const STARTER: usize = 2;
 /// Never runs. It is handed single instructions that turn the data pins.
 const TURNER: usize = 3;
 
-// Addresses in the program.
-const IDLE: u32 = 0;
+// Addresses in the program. IDLE is at 0.
 const LADDER: u32 = 3;
 const HOLD: u32 = 21;
 const SAMPLER_LOOP: (u8, u8) = (25, 28);
@@ -30,6 +29,9 @@ const STARTER_LOOP: (u8, u8) = (29, 31);
 /// A counted phase takes this many cycles with a count of zero. Shorter ones use one rung of the ladder a cycle.
 const SHORTEST_HOLD: u32 = 4;
 const JUMP_SHIFT: u32 = 27;
+const THEN_HOLD: u32 = HOLD << JUMP_SHIFT;
+/// More than the three words that a phase can take, and a power of two, which spares the bounds checks.
+const WORDS: usize = (4 * MAX_PHASES).next_power_of_two();
 const SAMPLE_BIT: u32 = 1 << (pins::SAMPLE - pins::FIRST_LINE);
 
 fn program() -> pio::Program<32> {
@@ -38,13 +40,29 @@ fn program() -> pio::Program<32> {
         // IDLE: the flag tells the processor that the last burst is over, and the starter clears it.
         "irq set 0 [1]",
         "wait 0 irq 0",
-        "out pc, 32",
+        "jmp count",
         // LADDER: entered as many rungs from its end as there are one-cycle levels before the next hold.
-        "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32",
-        "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32",
-        "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32", "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
+        "out pins, 32",
         // HOLD: a word of levels, then a word with the count and where to go next.
         "out pins, 32",
+        "count:",
         "out x, 27",
         "holding:",
         "jmp x-- holding",
@@ -64,83 +82,77 @@ fn program() -> pio::Program<32> {
 }
 
 /// A burst as the player takes it.
+#[repr(C)]
 pub struct Script {
-    words: [u32; 4 * MAX_PHASES],
     length: usize,
-    /// How long it plays.
+    /// One-cycle levels since the last count word.
+    rungs: u32,
+    sample_level: u32,
+    /// How long its phases last. The player may take [`SHORTEST_HOLD`] more.
     pub ticks: u32,
-    /// How many samples it takes.
+    /// How many samples it asks for. Asking for one gives two, as the sample pin goes up and down.
     pub samples: usize,
+    /// Last, so that the other fields are within one instruction's reach.
+    words: [u32; WORDS],
 }
 
 impl Script {
-    pub const EMPTY: Self = Self { words: [0; 4 * MAX_PHASES], length: 0, ticks: 0, samples: 0 };
+    pub const EMPTY: Self =
+        Self { length: 0, rungs: 0, sample_level: 0, ticks: 0, samples: 0, words: [0; WORDS] };
 
-    /// `sample_level` is the level of the sample pin, before and after.
-    #[inline]
-    pub fn write(&mut self, phases: &[Phase], sample_level: &mut u32) {
-        let mut pen = Pen { words: &mut self.words, length: 1, jump: 0, jump_shift: 0, rungs: 0, ticks: 0 };
-        pen.words[0] = 0;
+    pub fn write(&mut self, phases: &[Phase]) {
+        // The script opens with a count of nothing, since only a count word says where to go.
+        self.words[0] = THEN_HOLD;
+        (self.length, self.ticks, self.samples, self.rungs, self.sample_level) = (1, 0, 0, 0, 0);
         let mut levels = 0;
-        self.samples = 0;
         for phase in phases {
             let mut ticks = phase.duration / TICK;
+            levels = u32::from(phase.levels);
             if phase.sample {
-                pen.hold(u32::from(phase.levels) | *sample_level, ticks.saturating_sub(1));
-                *sample_level ^= SAMPLE_BIT;
+                self.hold(levels, ticks.saturating_sub(1));
+                self.sample_level ^= SAMPLE_BIT;
                 self.samples += 1;
                 ticks = 1;
             }
-            levels = u32::from(phase.levels) | *sample_level;
-            pen.hold(levels, ticks);
+            self.hold(levels, ticks);
         }
-        // Only a counted phase can jump back to IDLE.
-        if pen.rungs > 0 {
-            pen.hold(levels, SHORTEST_HOLD);
+        // Only a count word can lead back to IDLE. The sample pin ends low, so that a script can be played again.
+        if self.rungs > 0 || self.sample_level != 0 {
+            self.sample_level = 0;
+            self.hold(levels, SHORTEST_HOLD);
+            self.ticks -= SHORTEST_HOLD;
         }
-        pen.aim(IDLE);
-        (self.length, self.ticks) = (pen.length, pen.ticks);
-    }
-}
-
-struct Pen<'a> {
-    words: &'a mut [u32; 4 * MAX_PHASES],
-    length: usize,
-    /// The word that says where the player goes after the last hold, and where in it.
-    jump: usize,
-    jump_shift: u32,
-    /// One-cycle levels since then.
-    rungs: u32,
-    ticks: u32,
-}
-
-impl Pen<'_> {
-    #[inline(always)]
-    fn push(&mut self, word: u32) {
-        self.words[self.length] = word;
-        self.length += 1;
+        self.words[(self.length - 1) % WORDS] -= THEN_HOLD;
     }
 
     #[inline(always)]
-    fn aim(&mut self, address: u32) {
-        self.words[self.jump] |= address << self.jump_shift;
-    }
-
-    #[inline(always)]
-    fn hold(&mut self, levels: u32, ticks: u32) {
-        if ticks < SHORTEST_HOLD && self.rungs + ticks <= HOLD - LADDER {
-            (0..ticks).for_each(|_| self.push(levels));
-            self.rungs += ticks;
-            self.ticks += ticks;
-            return;
+    fn hold(&mut self, levels: u32, mut ticks: u32) {
+        let levels = levels | self.sample_level;
+        if ticks < SHORTEST_HOLD {
+            if self.rungs + ticks <= HOLD - LADDER {
+                return self.climb(levels, ticks);
+            }
+            // A short phase that finds the ladder full is stretched: a minimum stays a minimum.
+            ticks = SHORTEST_HOLD;
         }
-        // A short phase that finds the ladder full is stretched: a minimum stays a minimum.
-        let ticks = ticks.max(SHORTEST_HOLD);
-        self.aim(HOLD - self.rungs);
-        self.push(levels);
-        (self.jump, self.jump_shift, self.rungs) = (self.length, JUMP_SHIFT, 0);
-        self.push(ticks - SHORTEST_HOLD);
+        self.words[self.length % WORDS] = levels;
+        self.words[(self.length + 1) % WORDS] = THEN_HOLD | (ticks - SHORTEST_HOLD);
+        self.length += 2;
         self.ticks += ticks;
+        self.rungs = 0;
+    }
+
+    /// Adds one-cycle levels, and has the last count word enter the ladder that much higher.
+    #[inline(never)]
+    fn climb(&mut self, levels: u32, ticks: u32) {
+        self.words[(self.length - 1 - self.rungs as usize) % WORDS] -= ticks << JUMP_SHIFT;
+        // Writing all three costs less than a loop. Spare ones are overwritten.
+        for rung in 0..3 {
+            self.words[(self.length + rung) % WORDS] = levels;
+        }
+        self.length += ticks as usize;
+        self.ticks += ticks;
+        self.rungs += ticks;
     }
 }
 
@@ -162,21 +174,31 @@ impl Player {
             }
             let turner = machine(TURNER).sm_pinctrl();
             turner.write(|pins| pins.out_base().bits(pins::FIRST_LINE).out_count().bits(line_count));
-            player.execute(TURNER, &pio::pio_asm!("mov pins, null", "mov osr, ~null", "out pindirs, 32").program.code);
+            player.execute(
+                TURNER,
+                &pio::pio_asm!("mov pins, null", "mov osr, ~null", "out pindirs, 32").program.code,
+            );
             turner.write(|pins| pins.out_base().bits(pins::FIRST_LINE).out_count().bits(8));
             player.drive_data(false);
 
-            machine(PLAYER).sm_pinctrl().write(|pins| pins.out_base().bits(pins::FIRST_LINE).out_count().bits(line_count));
+            machine(PLAYER)
+                .sm_pinctrl()
+                .write(|pins| pins.out_base().bits(pins::FIRST_LINE).out_count().bits(line_count));
             machine(PLAYER).sm_shiftctrl().write(|shift| shift.autopull().set_bit().fjoin_tx().set_bit());
             machine(SAMPLER).sm_shiftctrl().write(|shift| shift.autopush().set_bit());
             machine(STARTER).sm_shiftctrl().write(|shift| shift.autopull().set_bit());
             for (index, (first, last)) in [(SAMPLER, SAMPLER_LOOP), (STARTER, STARTER_LOOP)] {
-                machine(index).sm_execctrl().write(|wrap| wrap.wrap_bottom().bits(first).wrap_top().bits(last));
+                machine(index)
+                    .sm_execctrl()
+                    .write(|wrap| wrap.wrap_bottom().bits(first).wrap_top().bits(last));
                 // An address on its own is the instruction that jumps there.
                 player.execute(index, &[first.into()]);
             }
             player.dma.ch(0).ch_write_addr().write(|to| to.bits(player.pio.txf(PLAYER).as_ptr() as u32));
-            player.pio.ctrl().write(|control| control.sm_enable().bits(1 << PLAYER | 1 << SAMPLER | 1 << STARTER));
+            player
+                .pio
+                .ctrl()
+                .write(|control| control.sm_enable().bits(1 << PLAYER | 1 << SAMPLER | 1 << STARTER));
         }
         player
     }

@@ -74,8 +74,14 @@ pub fn greeting() -> Greeting<'static> {
     }
     let (start, end) = ((&raw const __image_start).addr(), (&raw const __image_end).addr());
     // SAFETY: the linker puts these symbols at the two ends of the image, and nothing writes to flash.
-    let image = unsafe { core::slice::from_raw_parts(core::ptr::with_exposed_provenance(start), end - start) };
+    let image =
+        unsafe { core::slice::from_raw_parts(core::ptr::with_exposed_provenance(start), end - start) };
     let descriptor = core::hint::black_box(&DESCRIPTOR);
     let version = CStr::from_bytes_until_nul(&descriptor.version).ok().and_then(|text| text.to_str().ok());
-    Greeting { protocol: descriptor.protocol, version: version.unwrap_or("?"), image: wire::checksum(image), tick: TICK }
+    Greeting {
+        protocol: descriptor.protocol,
+        version: version.unwrap_or("?"),
+        image: wire::checksum(image),
+        tick: TICK,
+    }
 }

@@ -53,7 +53,13 @@ pub fn serve(listener: TcpListener, world: Remote) {
 fn converse(mut stream: &TcpStream, world: &Remote) -> io::Result<()> {
     stream.set_nodelay(true)?;
     // A unit of 1 means samples of one byte, and 0 of two.
-    let mut settings = [("samplerate", 100_000_000), ("sampleunit", 0), ("memalloc", 1 << 30), ("bufunitsize", 1 << 22), ("triggerflags", 1)];
+    let mut settings = [
+        ("samplerate", 100_000_000),
+        ("sampleunit", 0),
+        ("memalloc", 1 << 30),
+        ("bufunitsize", 1 << 22),
+        ("triggerflags", 1),
+    ];
     for line in BufReader::new(stream).lines() {
         let line = line?;
         let (command, value) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));
@@ -86,7 +92,8 @@ fn start(stream: TcpStream, world: &Remote, rate: u32, sample_size: usize) {
             world.tap.freeze();
         }
         thread::spawn(move || {
-            let mut sampler = Sampler { stream: &stream, start, rate, sample_size, levels, count: 0, bytes: Vec::new() };
+            let mut sampler =
+                Sampler { stream: &stream, start, rate, sample_size, levels, count: 0, bytes: Vec::new() };
             // However it ends, the connection goes with it.
             let _ = sampler.run(&stretches);
             stream.shutdown(Shutdown::Both)

@@ -145,7 +145,8 @@ impl Board {
         let driven = if self.drives_data() { Signals::DATA } else { Signals::NONE };
         let seen = (host & !(pulled_low & !driven)).with(Signal::Vdd, self.powered);
         let levels = clipped_lines(self.part.spec().module.bus).iter().map(|&signal| seen.has(signal));
-        let channels = levels.chain([self.pads.high & MARK != 0]).rfold(0, |higher, high| higher << 1 | u16::from(high));
+        let channels =
+            levels.chain([self.pads.high & MARK != 0]).rfold(0, |higher, high| higher << 1 | u16::from(high));
         if self.clips.last().is_none_or(|&(_, last)| last != channels) {
             self.clips.push((time, channels));
         }
@@ -168,6 +169,7 @@ impl Board {
             self.returned = levels;
             self.returning.pop_front();
         }
-        self.next_event = self.returning.front().map_or(Time::MAX, |&(arrival, _)| arrival).min(self.next_change);
+        self.next_event =
+            self.returning.front().map_or(Time::MAX, |&(arrival, _)| arrival).min(self.next_change);
     }
 }

@@ -44,7 +44,9 @@ impl Pty {
         let outcome = self.master.read(bytes);
         self.drop_claim();
         match outcome {
-            Err(error) if matches!(error.kind(), io::ErrorKind::TimedOut | io::ErrorKind::Interrupted) => Ok(0),
+            Err(error) if matches!(error.kind(), io::ErrorKind::TimedOut | io::ErrorKind::Interrupted) => {
+                Ok(0)
+            }
             outcome => outcome,
         }
     }
@@ -89,7 +91,9 @@ impl Cable {
         let (mut reader, stop) = (pty.try_clone()?, Arc::clone(&pulled));
         thread::spawn(move || {
             let mut bytes = [0; 4096];
-            while let Some(count) = reader.read_some(&mut bytes).ok().filter(|_| !stop.load(Ordering::Relaxed)) {
+            while let Some(count) =
+                reader.read_some(&mut bytes).ok().filter(|_| !stop.load(Ordering::Relaxed))
+            {
                 if count > 0 {
                     arrive(bytes[..count].to_vec());
                 }

@@ -10,7 +10,9 @@ use serde_json::json;
 pub enum Event {
     PowerOn,
     /// With the number of parallel writes since it came on.
-    PowerOff { writes: u32 },
+    PowerOff {
+        writes: u32,
+    },
     /// Something that could damage real parts.
     Hazard(&'static str),
     /// A mishap has struck.

@@ -120,7 +120,9 @@ fn open_ports(args: &Args, bus: Bus, serial_port: &str, world: &Remote) -> io::R
          sample_rate = \"100 MHz\"\ntimeout = \"20 s\"\n\n[analyzer.channels]\n",
         probe::USB_ID
     );
-    for (channel, line) in board::clipped_lines(bus).iter().map(|signal| signal.name()).chain(["mark"]).enumerate() {
+    for (channel, line) in
+        board::clipped_lines(bus).iter().map(|signal| signal.name()).chain(["mark"]).enumerate()
+    {
         let _ = writeln!(rig, "{line} = {channel}");
     }
     if args.no_instruments {
@@ -133,7 +135,10 @@ fn open_ports(args: &Args, bus: Bus, serial_port: &str, world: &Remote) -> io::R
         }
     })?;
     for (table, channel) in [("supply", 1), ("backlight", 2)] {
-        let _ = write!(rig, "\n[{table}]\naddress = \"127.0.0.1:{supply}\"\nchannel = {channel}\ntimeout = \"10 s\"\n");
+        let _ = write!(
+            rig,
+            "\n[{table}]\naddress = \"127.0.0.1:{supply}\"\nchannel = {channel}\ntimeout = \"10 s\"\n"
+        );
     }
     let (meter, world) = (Pty::open()?, world.clone());
     let _ = write!(rig, "\n[meter]\nport = \"{}\"\ntimeout = \"10 s\"\n", meter.path());
@@ -158,7 +163,10 @@ fn serve(args: &Args) -> Result<Infallible, Error> {
         Some(Mishap::BadFlash) => Flash::holding(&[], firmware.image.iter().rposition(|&byte| byte != 0xFF)),
         _ => Flash::holding(&firmware.image, None),
     };
-    let file = args.journal.as_ref().map(|path| File::create(path).map_err(|error| Error::Write(path.clone(), error)));
+    let file = args
+        .journal
+        .as_ref()
+        .map(|path| File::create(path).map_err(|error| Error::Write(path.clone(), error)));
 
     let (remote, jobs) = Remote::new();
     let pty = Pty::open()?;

@@ -71,7 +71,8 @@ impl World {
         loop {
             let pause = self.chip.run(&mut self.board, STEPS_PER_TURN);
             self.hand_over();
-            let job = if pause == Pause::Idle { jobs.recv_timeout(IDLE_SLICE).ok() } else { jobs.try_recv().ok() };
+            let job =
+                if pause == Pause::Idle { jobs.recv_timeout(IDLE_SLICE).ok() } else { jobs.try_recv().ok() };
             if let Some(job) = job {
                 job(&mut self);
                 (last_job, is_quiet) = (Instant::now(), false);

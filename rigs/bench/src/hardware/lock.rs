@@ -36,7 +36,9 @@ impl RigLock {
             match file.try_lock() {
                 Ok(()) => return Ok(Self { _file: file }),
                 Err(TryLockError::Error(source)) => return Err(failed(source)),
-                Err(TryLockError::WouldBlock) if started.elapsed() >= duration(wait).max(LEAST_WAIT) || interrupted() => {
+                Err(TryLockError::WouldBlock)
+                    if started.elapsed() >= duration(wait).max(LEAST_WAIT) || interrupted() =>
+                {
                     return Err(HardwareError::Busy { port, waited: wait });
                 }
                 Err(TryLockError::WouldBlock) => thread::sleep(POLL_INTERVAL),

@@ -30,8 +30,9 @@ pub struct RigFile {
     pub name: String,
     /// The modules that its socket is wired for.
     pub bus: Bus,
+    /// The address that its I2C modules are strapped to, where that is not the one as shipped.
+    pub i2c_address: Option<I2cAddress>,
     pub(super) simulated: bool,
-    pub(super) i2c_address: Option<I2cAddress>,
     pub(super) fixture: FixtureSetup,
     pub(super) analyzer: Option<AnalyzerSetup>,
     pub(super) supply: Option<SupplySetup>,

@@ -40,7 +40,10 @@ impl Flash {
 fn tables() -> Vec<u8> {
     let mut rom = vec![0; 0x100];
     let header = [u16::from_le_bytes(*b"Mu"), 0x0301, FUNCTION_TABLE, EMPTY_TABLE, LOOK_UP as u16 | 1];
-    let functions = FUNCTIONS.iter().enumerate().flat_map(|(index, code)| [u16::from_le_bytes(**code), entry(index) as u16]);
+    let functions = FUNCTIONS
+        .iter()
+        .enumerate()
+        .flat_map(|(index, code)| [u16::from_le_bytes(**code), entry(index) as u16]);
     for (start, words) in [(0x10, header.to_vec()), (FUNCTION_TABLE.into(), functions.collect())] {
         rom.splice(start..start + 2 * words.len(), words.iter().flat_map(|word| word.to_le_bytes()));
     }
@@ -61,17 +64,24 @@ impl Chip {
 
     pub(super) fn run_boot_rom(&mut self) {
         let [first, second, third, ..] = self.core.regs.r;
-        let within_flash = |length: u32| (first as usize).min(FLASH_SIZE)..(first as usize + length as usize).min(FLASH_SIZE);
+        let within_flash = |length: u32| {
+            (first as usize).min(FLASH_SIZE)..(first as usize + length as usize).min(FLASH_SIZE)
+        };
         match self.core.regs.pc() {
             BOOT if self.flash.is_bootable() => return self.start_firmware(),
             LOOK_UP => {
                 let found = FUNCTIONS.iter().position(|code| u32::from(u16::from_le_bytes(**code)) == second);
                 self.core.regs.r[0] = found.map_or(0, entry);
             }
-            address => match (0..FUNCTIONS.len()).find(|&index| entry(index) == address | 1).map(|index| FUNCTIONS[index]) {
+            address => match (0..FUNCTIONS.len())
+                .find(|&index| entry(index) == address | 1)
+                .map(|index| FUNCTIONS[index])
+            {
                 Some(b"RE") => self.flash.bytes[within_flash(second)].fill(0xFF),
                 Some(b"RP") => {
-                    for (place, source) in within_flash(third).zip(second..).filter(|(place, _)| Some(*place) != self.flash.worn) {
+                    for (place, source) in
+                        within_flash(third).zip(second..).filter(|(place, _)| Some(*place) != self.flash.worn)
+                    {
                         self.flash.bytes[place] &= self.io.bus.read8(source);
                     }
                 }

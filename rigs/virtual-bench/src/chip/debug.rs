@@ -116,7 +116,8 @@ impl Chip {
             (_, Width::Word) => self.io.bus.write32(address, value),
         }
         self.io.bus.clear_bus_fault();
-        self.core.invalidate_decode_cache_entries(&std::mem::take(&mut self.io.bus.pending_cache_invalidations));
+        self.core
+            .invalidate_decode_cache_entries(&std::mem::take(&mut self.io.bus.pending_cache_invalidations));
     }
 
     fn control(&mut self, board: &mut Board, core: usize, control: u32) {

@@ -33,7 +33,8 @@ pub(super) struct Routing {
 impl Routing {
     pub fn of(bus: &Bus) -> Self {
         let pins = |registers: &[u32], shift: u32, mask: u32, value: u32| {
-            let having = registers.iter().enumerate().filter(|(_, register)| *register >> shift & mask == value);
+            let having =
+                registers.iter().enumerate().filter(|(_, register)| *register >> shift & mask == value);
             having.fold(0, |pins, (pin, _)| pins | 1 << pin)
         };
         let (control, pads) = (&bus.io_bank0.ctrl, &bus.pads_bank0.pads);
@@ -54,6 +55,9 @@ impl Routing {
         let (sio, pio) = (&bus.sio, &bus.pio[0]);
         let driven = (sio.gpio_oe & self.sio | pio.pad_oe & self.pio) & !self.output_disabled;
         let levels = (sio.gpio_out & self.sio | pio.pad_out & self.pio) ^ self.inverted;
-        Pads { driven, high: (levels & !self.forced_low | self.forced_high) & driven | self.pulled_up & !driven }
+        Pads {
+            driven,
+            high: (levels & !self.forced_low | self.forced_high) & driven | self.pulled_up & !driven,
+        }
     }
 }

@@ -10,8 +10,8 @@ use lcdconform_base::Time;
 use rp2040_emu::{Bus, CortexM0Plus};
 
 pub use self::boot_rom::Flash;
-pub use self::debug::Width;
 use self::debug::DebugUnit;
+pub use self::debug::Width;
 pub use self::gpio::Pads;
 use self::peripherals::{Peripherals, Polling};
 pub use self::uart::Uart;
@@ -83,7 +83,9 @@ impl Chip {
             // A loop that only watches the clock and the serial port need not be stepped through.
             match self.io.polling.take().filter(|_| self.io.pio_rests) {
                 None => {}
-                Some(Polling::Clock) => self.pass(board, Time::from_ps(1_000_000 - self.io.now.as_ps() % 1_000_000)),
+                Some(Polling::Clock) => {
+                    self.pass(board, Time::from_ps(1_000_000 - self.io.now.as_ps() % 1_000_000))
+                }
                 Some(Polling::SerialPort) => match self.io.uart.next_event(self.io.now) {
                     Some(time) => self.pass(board, time - self.io.now),
                     None => return Pause::Idle,

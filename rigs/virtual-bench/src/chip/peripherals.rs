@@ -2,10 +2,10 @@
 
 use lcdconform_base::Time;
 use lcdconform_fixture::wire::BAUD;
+use rp2040_emu::Bus;
 use rp2040_emu::bus::ppb::Ppb;
 use rp2040_emu::bus::{ADC_BASE, DMA_BASE, PIO0_BASE, TIMER_BASE, UART0_BASE, WATCHDOG_BASE};
 use rp2040_emu::core::{CoreBus, Nvic};
-use rp2040_emu::Bus;
 
 use super::gpio::{FUNCTION_UART, Routing};
 use super::{Pads, Uart};
@@ -31,7 +31,7 @@ const RESET_TIMER: u8 = 21;
 
 const CONVERSION_TIME: Time = Time::from_us(2);
 /// A loop that reads the timer again within this many cycles, and writes nothing, is only waiting.
-const POLLING_CYCLES: u64 = 120;
+const POLLING_CYCLES: u64 = 300;
 
 /// What a waiting loop watches.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -101,12 +101,16 @@ impl Peripherals {
         self.period = Time::from_ps(1_000_000_000_000 / i64::from(self.bus.sys_clk_hz().max(1_000_000)));
         self.routing = Routing::of(&self.bus);
         self.pads = None;
-        let [whole, sixty_fourths, format, control] = [0x24, 0x28, 0x2C, 0x30].map(|at| self.bus.read32(UART0_BASE + at));
+        let [whole, sixty_fourths, format, control] =
+            [0x24, 0x28, 0x2C, 0x30].map(|at| self.bus.read32(UART0_BASE + at));
         let baud = 4.0 * f64::from(self.bus.clock_tree.peri_clk_hz) / f64::from(64 * whole + sixty_fourths);
         let is_routed = [0, 1].iter().all(|&pin| self.bus.io_bank0.funcsel(pin) == FUNCTION_UART);
         self.uart.catch_up(self.now);
         // 8N1 with the FIFOs on, and enabled both ways.
-        self.uart.in_tune = is_routed && format == 0x70 && control & 0x301 == 0x301 && (baud / f64::from(BAUD) - 1.0).abs() < 0.02;
+        self.uart.in_tune = is_routed
+            && format == 0x70
+            && control & 0x301 == 0x301
+            && (baud / f64::from(BAUD) - 1.0).abs() < 0.02;
     }
 
     /// Runs PIO and DMA for `cycles`, and carries levels between the pads and the board.
@@ -171,7 +175,11 @@ impl Peripherals {
         self.polling = again.map(|(_, watched)| watched);
         let tick = &self.bus.watchdog_tick;
         let ticks_right = tick.enable && u32::from(tick.cycles) * 1_000_000 == self.bus.ref_clk_hz();
-        if ticks_right && !self.bus.resets.is_held(RESET_TIMER) { (self.now.as_ns() / 1000) as u32 } else { 0 }
+        if ticks_right && !self.bus.resets.is_held(RESET_TIMER) {
+            (self.now.as_ns() / 1000) as u32
+        } else {
+            0
+        }
     }
 
     fn systick_count(&self) -> u32 {
@@ -218,7 +226,11 @@ impl Peripherals {
             ADC_CONTROL => self.adc_status(),
             ADC_RESULT => self.conversion.1,
             _ => {
-                if address >= DMA_BASE { self.pio_rests = false } else { self.tell_cycles() }
+                if address >= DMA_BASE {
+                    self.pio_rests = false
+                } else {
+                    self.tell_cycles()
+                }
                 self.bus.read32(address)
             }
         }
@@ -269,7 +281,11 @@ impl CoreBus for Peripherals {
 
     #[inline]
     fn write32(&mut self, address: u32, value: u32) {
-        if address < PERIPHERALS { self.bus.write32(address, value) } else { self.write_register(address, value) }
+        if address < PERIPHERALS {
+            self.bus.write32(address, value)
+        } else {
+            self.write_register(address, value)
+        }
     }
 
     forward! {

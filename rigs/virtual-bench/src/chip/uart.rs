@@ -60,7 +60,8 @@ impl Uart {
     /// When there is next something to do, if ever.
     pub(super) fn next_event(&self, now: Time) -> Option<Time> {
         let waiting = (!self.received.is_empty()).then_some(now);
-        let on_the_wire = [self.arriving.front(), self.leaving.front()].into_iter().flatten().map(|&(done, _)| done);
+        let on_the_wire =
+            [self.arriving.front(), self.leaving.front()].into_iter().flatten().map(|&(done, _)| done);
         on_the_wire.chain(waiting).min()
     }
 
@@ -69,7 +70,10 @@ impl Uart {
         self.catch_up(now);
         let (busy, nothing_received) = (!self.leaving.is_empty(), self.received.is_empty());
         let (no_room, nothing_to_send) = (self.leaving.len() > FIFO_DEPTH, self.leaving.len() <= 1);
-        u32::from(busy) << 3 | u32::from(nothing_received) << 4 | u32::from(no_room) << 5 | u32::from(nothing_to_send) << 7
+        u32::from(busy) << 3
+            | u32::from(nothing_received) << 4
+            | u32::from(no_room) << 5
+            | u32::from(nothing_to_send) << 7
     }
 
     pub(super) fn read(&mut self, now: Time) -> u32 {

@@ -7,7 +7,8 @@ fn to_fix(bench: &Bench) -> Vec<String> {
     let ended = bench.command(&["rig", "doctor", "--format", "json"]);
     let checks = ended.json()["checks"].as_array().unwrap().clone();
     let bad = checks.iter().filter(|check| check["status"] == "fix");
-    let bad: Vec<String> = bad.map(|check| format!("{}: {}", check["subject"], check["finding"]).replace('"', "")).collect();
+    let bad: Vec<String> =
+        bad.map(|check| format!("{}: {}", check["subject"], check["finding"]).replace('"', "")).collect();
     ended.is(if bad.is_empty() { 0 } else { 3 }, "");
     assert!(!bench.is_powered());
     bad
@@ -16,14 +17,26 @@ fn to_fix(bench: &Bench) -> Vec<String> {
 #[track_caller]
 fn assert_finds(bench: &Bench, beginnings: &[&str]) {
     let found = to_fix(bench);
-    assert!(found.len() == beginnings.len() && found.iter().zip(beginnings).all(|(found, start)| found.starts_with(start)), "{found:#?}");
+    assert!(
+        found.len() == beginnings.len()
+            && found.iter().zip(beginnings).all(|(found, start)| found.starts_with(start)),
+        "{found:#?}"
+    );
 }
 
 #[test]
 fn a_sound_bench_of_each_kind_is_ready() {
-    for (module, presence) in [("amc2004a", "stores bytes"), ("amc1602a-i2c", "acknowledges 0x3C"), ("amc0802br-spi", "never answers")] {
+    for (module, presence) in [
+        ("amc2004a", "stores bytes"),
+        ("amc1602a-i2c", "acknowledges 0x3C"),
+        ("amc0802br-spi", "never answers"),
+    ] {
         let ended = Bench::start(module, &[]).command(&["rig", "doctor"]);
-        ended.is(0, presence).is(0, "VDD is 5.00 V when on").is(0, "BeagleLogic at 100 MHz").is(0, "virtual meter");
+        ended
+            .is(0, presence)
+            .is(0, "VDD is 5.00 V when on")
+            .is(0, "BeagleLogic at 100 MHz")
+            .is(0, "virtual meter");
     }
 }
 
@@ -41,12 +54,18 @@ fn swapped_and_loose_clips_are_named() {
     );
     let bench = Bench::start("amc1602a-i2c", &[]).set(channels, "mark", Some("9")).impatient("analyzer");
     assert_finds(&bench, &["channel 9: stays low while mark moves: check its clip on the Pico's GP21"]);
-    assert_finds(&bench.set(channels, "mark", Some("\"D99\"")), &["analyzer: the analyzer stopped: the analyzer has no channel `D99`"]);
+    assert_finds(
+        &bench.set(channels, "mark", Some("\"D99\"")),
+        &["analyzer: the analyzer stopped: the analyzer has no channel `D99`"],
+    );
 }
 
 #[test]
 fn an_empty_socket_a_stuck_line_and_another_address_are_told_apart() {
-    assert_finds(&Bench::start("amc1602gr", &["--fault", "absent"]), &["module: wrote A5 5A and read FF FF: seat a module"]);
+    assert_finds(
+        &Bench::start("amc1602gr", &["--fault", "absent"]),
+        &["module: wrote A5 5A and read FF FF: seat a module"],
+    );
     assert_finds(&Bench::start("amc1602a-i2c", &["--fault", "absent"]), &["module: nothing acknowledges"]);
     let bench = Bench::start("amc1602a-i2c", &[]).edit("simulated", "i2c_address = 0x3E\nsimulated");
     assert_finds(&bench, &["module: it answers at 0x3C, not 0x3E"]);
@@ -54,10 +73,16 @@ fn an_empty_socket_a_stuck_line_and_another_address_are_told_apart() {
 
 #[test]
 fn trouble_with_the_power_is_found_before_the_module_is_blamed() {
-    assert_finds(&Bench::start("amc1602gr", &[]).without("supply"), &["power: VDD is 0 mV with the load switch on"]);
+    assert_finds(
+        &Bench::start("amc1602gr", &[]).without("supply"),
+        &["power: VDD is 0 mV with the load switch on"],
+    );
     let weak = Bench::start("amc1602gr", &["--no-instruments", "--mishap", "weak-supply"]);
     assert_finds(&weak, &["power: VDD is 3.899 V at the module and should be 4.5 V to 5.5 V"]);
-    assert_finds(&Bench::start("amc1602gr", &["--mishap", "stubborn-supply"]), &["power: the supply answered `VOLT?` with `12`"]);
+    assert_finds(
+        &Bench::start("amc1602gr", &["--mishap", "stubborn-supply"]),
+        &["power: the supply answered `VOLT?` with `12`"],
+    );
     let silent = Bench::start("amc1602gr", &["--mishap", "silent-supply"]).impatient("supply");
     assert_finds(&silent, &["supply: the supply at 127.0.0.1:"]);
 }

@@ -10,7 +10,11 @@ use crate::harness::Bench;
 const START_UP: [Op; 2] = [Op::Power(true), Op::Wait(50_000_000)];
 
 fn bench(module: &str, flags: &[&str]) -> Bench {
-    Bench::start(module, &[&["--no-instruments"], flags].concat()).set("analyzer", "sample_rate", Some("\"125 MHz\""))
+    Bench::start(module, &[&["--no-instruments"], flags].concat()).set(
+        "analyzer",
+        "sample_rate",
+        Some("\"125 MHz\""),
+    )
 }
 
 fn record(rig: &mut impl Rig, ops: &[Op]) -> (Waveform, Vec<Reply>) {
@@ -21,7 +25,10 @@ fn record(rig: &mut impl Rig, ops: &[Op]) -> (Waveform, Vec<Reply>) {
 
 /// The times, in nanoseconds, at which `signal` goes to `level`.
 fn edges(waveform: &Waveform, signal: Signal, level: bool) -> Vec<i64> {
-    let pairs = waveform.changes.windows(2).filter(|pair| pair[0].levels.has(signal) != level && pair[1].levels.has(signal) == level);
+    let pairs = waveform
+        .changes
+        .windows(2)
+        .filter(|pair| pair[0].levels.has(signal) != level && pair[1].levels.has(signal) == level);
     pairs.map(|pair| pair[1].time.as_ns()).collect()
 }
 
@@ -35,7 +42,16 @@ fn steady(waveform: &Waveform, signal: Signal, time: i64) -> (i64, i64) {
 
 fn parallel(figures: [u32; 6], sample: Sample) -> Op {
     let [cycle, width, address_setup, address_hold, data_setup, data_hold] = figures;
-    Op::Parallel(ParallelTiming { cycle, width, address_setup, address_hold, data_setup, data_hold, sample, scramble: true })
+    Op::Parallel(ParallelTiming {
+        cycle,
+        width,
+        address_setup,
+        address_hold,
+        data_setup,
+        data_hold,
+        sample,
+        scramble: true,
+    })
 }
 
 #[test]
@@ -59,7 +75,10 @@ fn each_parallel_figure_is_rounded_up_to_the_tick_and_no_further() {
             let (address_setup, after_rise) = steady(&waveform, Signal::Rs, rises[strobe]);
             let (data_setup, data_hold) = steady(&waveform, Signal::D7, falls[strobe]);
             let width = falls[strobe] - rises[strobe];
-            assert_eq!([rises[1] - rises[0], width, address_setup, after_rise - width, data_setup, data_hold], expected);
+            assert_eq!(
+                [rises[1] - rises[0], width, address_setup, after_rise - width, data_setup, data_hold],
+                expected
+            );
         }
     }
 }
@@ -86,16 +105,22 @@ fn busy_time_is_what_the_analyzer_saw_and_brackets_the_modules_own() {
     // An ST7066U takes 37 µs for an instruction and 1.52 ms for Clear, at its typical 270 kHz.
     let bench = bench("amc1602gr", &["--fosc", "270"]);
     let mut rig = bench.open();
-    rig.run(&[&START_UP[..], &[parallel([1200, 200, 40, 16, 80, 16], Sample::AfterRise(100))]].concat()).unwrap();
+    rig.run(&[&START_UP[..], &[parallel([1200, 200, 40, 16, 80, 16], Sample::AfterRise(100))]].concat())
+        .unwrap();
     for (instruction, takes, resolution) in [(0x06, 37_000, 4500), (0x01, 1_520_000, 25_000)] {
         let poll = Op::AwaitReady { width: Width::Byte, limit: 2 * takes, timeout: 8 * takes };
-        let (waveform, replies) = record(&mut rig, &[Op::Write(Register::Instruction, Width::Byte, instruction), poll]);
+        let (waveform, replies) =
+            record(&mut rig, &[Op::Write(Register::Instruction, Width::Byte, instruction), poll]);
         let [Reply::Ready(ready)] = replies[..] else { panic!("{replies:?}") };
         let written = edges(&waveform, Signal::E, false)[0];
-        let polls: Vec<u32> = edges(&waveform, Signal::E, true)[1..].iter().map(|rise| (rise - written) as u32).collect();
+        let polls: Vec<u32> =
+            edges(&waveform, Signal::E, true)[1..].iter().map(|rise| (rise - written) as u32).collect();
         let [.., last_busy, first_ready] = polls[..] else { panic!("{polls:?}") };
         assert_eq!((ready.last_busy, ready.ready), (Some(last_busy), Some(first_ready)));
-        assert!(last_busy <= takes && takes <= first_ready && first_ready - last_busy < resolution, "{polls:?}");
+        assert!(
+            last_busy <= takes && takes <= first_ready && first_ready - last_busy < resolution,
+            "{polls:?}"
+        );
         // The fastest controllers of the family take 14.3 µs, and they must be seen busy.
         assert!(polls[0] < 12_000, "{polls:?}");
     }
@@ -105,11 +130,19 @@ fn busy_time_is_what_the_analyzer_saw_and_brackets_the_modules_own() {
 fn one_poll_falls_on_the_limit() {
     let bench = bench("amc1602gr", &["--fosc", "100"]);
     let mut rig = bench.open();
-    rig.run(&[&START_UP[..], &[Op::Wait(50_000_000), parallel([1200, 200, 40, 16, 80, 16], Sample::AfterRise(100))]].concat()).unwrap();
+    rig.run(
+        &[
+            &START_UP[..],
+            &[Op::Wait(50_000_000), parallel([1200, 200, 40, 16, 80, 16], Sample::AfterRise(100))],
+        ]
+        .concat(),
+    )
+    .unwrap();
     for width in [Width::Byte, Width::Nibbles] {
         for limit in (26_000..62_000).step_by(3208) {
             let poll = Op::AwaitReady { width, limit, timeout: 1_000_000 };
-            let (waveform, _) = record(&mut rig, &[Op::Write(Register::Instruction, Width::Byte, 0x06), poll]);
+            let (waveform, _) =
+                record(&mut rig, &[Op::Write(Register::Instruction, Width::Byte, 0x06), poll]);
             let at_limit = edges(&waveform, Signal::E, false)[0] + i64::from(limit);
             assert!(edges(&waveform, Signal::E, true).contains(&at_limit), "{width:?} at {limit}");
         }
@@ -122,7 +155,8 @@ fn a_module_that_answers_at_its_limit_is_read_through_the_shifters() {
     let read = |bench: &Bench, sample| {
         let set_address = [Op::Write(Register::Instruction, Width::Byte, 0x80 | 0x25), Op::Wait(100_000)];
         let timing = [parallel([1200, 200, 40, 16, 80, 16], sample)];
-        let ops = [&START_UP[..], &timing, &set_address, &[Op::Read(Register::Instruction, Width::Byte)]].concat();
+        let ops =
+            [&START_UP[..], &timing, &set_address, &[Op::Read(Register::Instruction, Width::Byte)]].concat();
         bench.open().run(&ops).unwrap()[0]
     };
     let bench = bench("amc1602gr", &[]);
@@ -153,8 +187,19 @@ fn i2c_has_the_clock_that_was_asked_for_and_reads_the_acknowledge() {
 fn spi_has_the_setup_and_hold_that_were_asked_for() {
     let bench = bench("amc0802br-spi", &[]);
     let mut rig = bench.open();
-    let [low, high, data_setup, data_hold, rs_setup, rs_hold, select_setup, select_hold] = [240, 250, 40, 17, 80, 41, 20, 160];
-    let timing = SpiTiming { low, high, data_setup, data_hold, rs_setup, rs_hold, select_setup, select_hold, scramble: true };
+    let [low, high, data_setup, data_hold, rs_setup, rs_hold, select_setup, select_hold] =
+        [240, 250, 40, 17, 80, 41, 20, 160];
+    let timing = SpiTiming {
+        low,
+        high,
+        data_setup,
+        data_hold,
+        rs_setup,
+        rs_hold,
+        select_setup,
+        select_hold,
+        scramble: true,
+    };
     rig.run(&[&[Op::Spi(timing)], &START_UP[..]].concat()).unwrap();
     let byte = Op::SpiWrite { register: Register::Data, byte: 0xC5, bits: 8 };
     let (waveform, _) = record(&mut rig, &[Op::SpiSelect(true), byte, Op::SpiSelect(false)]);

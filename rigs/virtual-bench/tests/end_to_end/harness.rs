@@ -14,7 +14,7 @@ use tempfile::TempDir;
 
 const VIRTUAL_BENCH: &str = env!("CARGO_BIN_EXE_lcdconform-virtual-bench");
 /// Only a hang takes this long.
-const HANG: Duration = Duration::from_secs(300);
+const HANG: Duration = Duration::from_secs(180);
 
 /// A file that `test.sh` builds, by its path from the folder of the executables.
 pub fn built(name: &str) -> PathBuf {
@@ -48,12 +48,19 @@ impl Ended {
     #[track_caller]
     pub fn is(&self, code: i32, words: &str) -> &Self {
         let says = self.stdout.contains(words) || self.stderr.contains(words);
-        assert!(self.code == Some(code) && says, "wanted {code} and `{words}`, got {:?}\n{}{}", self.code, self.stdout, self.stderr);
+        assert!(
+            self.code == Some(code) && says,
+            "wanted {code} and `{words}`, got {:?}\n{}{}",
+            self.code,
+            self.stdout,
+            self.stderr
+        );
         self
     }
 
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|_| panic!("not JSON:\n{}{}", self.stdout, self.stderr))
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|_| panic!("not JSON:\n{}{}", self.stdout, self.stderr))
     }
 }
 
@@ -68,7 +75,12 @@ impl Running {
         let output = tempfile::tempdir().unwrap();
         let file = |name| fs::File::create(output.path().join(name)).unwrap();
         let mut command = Command::new(built("lcdconform"));
-        command.args(args).current_dir(output.path()).stdin(Stdio::piped()).stdout(file("stdout")).stderr(file("stderr"));
+        command
+            .args(args)
+            .current_dir(output.path())
+            .stdin(Stdio::piped())
+            .stdout(file("stdout"))
+            .stderr(file("stderr"));
         Self { child: command.spawn().unwrap(), output }
     }
 
@@ -113,8 +125,16 @@ impl Bench {
         let folder = tempfile::tempdir().unwrap();
         let rig = folder.path().join("rig.toml").display().to_string();
         let mut command = Command::new(VIRTUAL_BENCH);
-        command.args(["--module", module, "--write-rig", &rig, "--journal"]).arg(folder.path().join("journal")).args(flags);
-        let mut bench = Self { server: command.stdout(Stdio::piped()).spawn().unwrap(), folder, module: module.into(), rig };
+        command
+            .args(["--module", module, "--write-rig", &rig, "--journal"])
+            .arg(folder.path().join("journal"))
+            .args(flags);
+        let mut bench = Self {
+            server: command.stdout(Stdio::piped()).spawn().unwrap(),
+            folder,
+            module: module.into(),
+            rig,
+        };
         let mut line = String::new();
         BufReader::new(bench.server.stdout.take().unwrap()).read_line(&mut line).unwrap();
         assert_eq!(line, "ready\n");
@@ -139,7 +159,8 @@ impl Bench {
         let text = fs::read_to_string(&self.rig).unwrap();
         let old = text.split("\n\n").find(|block| block.starts_with(&format!("[{table}]"))).unwrap();
         let kept = old.lines().filter(|line| !line.starts_with(&format!("{key} =")));
-        let new: Vec<String> = kept.map(String::from).chain(value.map(|value| format!("{key} = {value}"))).collect();
+        let new: Vec<String> =
+            kept.map(String::from).chain(value.map(|value| format!("{key} = {value}"))).collect();
         self.edit(old, &new.join("\n"))
     }
 
@@ -151,7 +172,8 @@ impl Bench {
     /// Removes a table of the rig file, with those inside it.
     pub fn without(self, table: &str) -> Self {
         let text = fs::read_to_string(&self.rig).unwrap();
-        let kept: Vec<&str> = text.split("\n\n").filter(|block| !block.starts_with(&format!("[{table}"))).collect();
+        let kept: Vec<&str> =
+            text.split("\n\n").filter(|block| !block.starts_with(&format!("[{table}"))).collect();
         fs::write(&self.rig, kept.join("\n\n")).unwrap();
         self
     }

@@ -63,7 +63,9 @@ fn the_instruments_read_the_sheets_typical_figures() {
     let current = |bench: &Bench| {
         let mut rig = bench.open();
         rig.run(&[Op::Power(true)]).unwrap();
-        rig.offers().supply_current.then(|| (rig.measure(Reading::SupplyCurrent).unwrap().unwrap() * 1e6).round())
+        rig.offers()
+            .supply_current
+            .then(|| (rig.measure(Reading::SupplyCurrent).unwrap().unwrap() * 1e6).round())
     };
     assert_eq!(bench.open().measure(Reading::BacklightVoltage(Current::from_amps(0.03))).unwrap(), Some(4.1));
     assert_eq!(current(&bench), Some(1200.0));
