@@ -20,13 +20,29 @@ pub struct ParetoRow<'a> {
     pub above: f64,
 }
 
+/// A fault that fails more features than this says nothing about any one of them.
+const TELLING_FEATURES: usize = 2;
+
+fn kinds<'a>(lot: &'a Lot, unit: &'a Unit) -> BTreeSet<(Class, &'a str)> {
+    let of = |scenarios: bool| {
+        let defects =
+            unit.findings.defects.iter().filter(move |defect| defect.scenario.is_some() == scenarios);
+        defects.map(|defect| (defect.class, &defect.kind[..]))
+    };
+    let mut kinds: BTreeSet<_> = of(true).collect();
+    if kinds.len() > TELLING_FEATURES {
+        let cause = unit.deciding_test(&lot.voids).and_then(|entry| entry.test()?.cause.as_deref());
+        kinds = BTreeSet::from([(Class::Major, cause.unwrap_or("fails throughout"))]);
+    }
+    kinds.extend(of(false));
+    kinds
+}
+
 /// Each kind of defect by the number of units that have it, the commonest first.
 pub fn pareto(lot: &Lot) -> Vec<ParetoRow<'_>> {
     let mut counts: HashMap<(Class, &str), usize> = HashMap::new();
     for unit in &lot.units {
-        let kinds: BTreeSet<_> =
-            unit.findings.defects.iter().map(|defect| (defect.class, &defect.kind[..])).collect();
-        kinds.into_iter().for_each(|kind| *counts.entry(kind).or_default() += 1);
+        kinds(lot, unit).into_iter().for_each(|kind| *counts.entry(kind).or_default() += 1);
     }
     let total = counts.values().sum::<usize>() as f64;
     let mut counts: Vec<_> = counts.into_iter().collect();

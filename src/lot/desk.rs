@@ -39,20 +39,27 @@ impl InspectorArgs {
     }
 }
 
+/// What goes with a test or an inspection of a unit.
 #[derive(Debug, clap::Args)]
-pub struct StageArgs {
+pub struct EntryArgs {
     /// Record this as the baseline for a reliability stage, apart from the sample
     #[arg(long, value_name = "STAGE", conflicts_with = "after")]
     before: Option<String>,
     /// Record this as the result of a reliability stage, apart from the sample
     #[arg(long, value_name = "STAGE")]
     after: Option<String>,
+    /// Text for the report, kept with each entry
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    note: Option<String>,
+    #[command(flatten)]
+    inspector: InspectorArgs,
 }
 
-impl StageArgs {
-    pub fn mark(&self, lot: &Lot) -> Result<Option<StageMark>, Failure> {
+impl EntryArgs {
+    pub fn signature(&self, lot: &Lot) -> Result<Signature, Failure> {
         let given = [(&self.before, Phase::Before), (&self.after, Phase::After)];
-        given.into_iter().find_map(|(key, phase)| Some(stage_mark(lot, key.as_ref()?, phase))).transpose()
+        let stage = given.into_iter().find_map(|(key, phase)| Some(stage_mark(lot, key.as_ref()?, phase)));
+        self.inspector.signature(stage.transpose()?, self.note.as_deref())
     }
 }
 

@@ -122,7 +122,7 @@ pub fn verdict(console: &mut Console, lot: &Lot, unit: &Unit) {
 }
 
 pub fn defects(console: &mut Console, defects: &[Defect], most: usize) {
-    for Defect { class, kind, detail } in defects.iter().take(most) {
+    for Defect { class, kind, detail, .. } in defects.iter().take(most) {
         item(console, format_args!("{class}, {kind}: {detail}"));
     }
     if defects.len() > most {

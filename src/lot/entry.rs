@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::label::Label;
+use super::remarks::counted;
 use super::sampling::Plan;
 use super::sighting::Sighting;
 
@@ -325,7 +326,7 @@ impl Soak {
 impl fmt::Display for Soak {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { cycles, failed_cycles, unjudged_cycles, .. } = self;
-        write!(formatter, "{cycles} cycles in {}", span(self.seconds))?;
+        write!(formatter, "{} in {}", counted(*cycles, "cycle"), span(self.seconds))?;
         if !self.finished {
             write!(formatter, " of {}, unfinished", span(self.planned_seconds))?;
         }

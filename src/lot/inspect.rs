@@ -4,7 +4,7 @@ use std::path::Path;
 
 use lcdconform_steps::Measurement;
 
-use super::desk::{Desk, InspectorArgs, LotArgs, StageArgs};
+use super::desk::{Desk, EntryArgs, InspectorArgs, LotArgs};
 use super::display;
 use super::drift::{self, Passage};
 use super::entry::{Event, Inspection, Outcome, Phase, StageMark, Stored};
@@ -38,12 +38,7 @@ pub struct InspectArgs {
     #[arg(long, value_name = "MM", value_parser = tolerance, requires = "measure")]
     tolerance: Option<f64>,
     #[command(flatten)]
-    stage: StageArgs,
-    /// Text for the report
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    note: Option<String>,
-    #[command(flatten)]
-    inspector: InspectorArgs,
+    entry: EntryArgs,
 }
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {
@@ -105,7 +100,7 @@ pub fn inspect(args: &InspectArgs, path: &Path, console: &mut Console) -> Result
     if serials.len() > 1 && !(args.defect.is_empty() && args.measure.is_empty()) {
         return Err(Failure::input("a defect or a measurement belongs to one unit: give one --serial"));
     }
-    let signature = args.inspector.signature(args.stage.mark(&desk.lot)?, args.note.as_deref())?;
+    let signature = args.entry.signature(&desk.lot)?;
     admit(&desk.lot, &serials, signature.stage.as_ref())?;
     let mut failed = false;
     for serial in &serials {

@@ -129,11 +129,7 @@ pub fn judge<'a>(sightings: impl Iterator<Item = &'a Sighting>, quality: &'a Qua
         let Some(kind) = quality.cosmetic.kind(&sighting.kind) else {
             let other = OTHER_KINDS.iter().find(|(other, _)| *other == sighting.kind);
             let class = other.map_or(Class::Major, |(_, class)| *class);
-            defects.push(Defect {
-                class,
-                kind: sighting.kind.clone(),
-                detail: "judged by the inspector".into(),
-            });
+            defects.push(Defect::new(class, &sighting.kind, "judged by the inspector".into()));
             continue;
         };
         match grade(sighting, kind, quality, &counts) {
@@ -155,7 +151,7 @@ pub fn judge<'a>(sightings: impl Iterator<Item = &'a Sighting>, quality: &'a Qua
 }
 
 fn defect(kind: &DefectKind, detail: String) -> Defect {
-    Defect { class: kind.class, kind: kind.kind.clone(), detail: format!("{detail} ({})", kind.source) }
+    Defect::new(kind.class, &kind.kind, format!("{detail} ({})", kind.source))
 }
 
 /// The closest pair, if it is too close.
@@ -173,5 +169,5 @@ fn too_close(counted: &[&Sighting], quality: &Quality) -> Option<Defect> {
         "{a} and {b} are {apart:.2} mm apart, and must be more than {} mm ({})",
         spacing.more_than, spacing.source
     );
-    Some(Defect { class: spacing.class, kind: "spacing".into(), detail })
+    Some(Defect::new(spacing.class, "spacing", detail))
 }

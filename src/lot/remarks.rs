@@ -91,6 +91,9 @@ pub fn remarks(lot: &Lot) -> Vec<String> {
     remarks
 }
 
+/// A heading, and which units come under it.
+type Topic<'a> = (&'a str, &'a dyn Fn(&Unit) -> bool);
+
 fn about_units(lot: &Lot) -> Vec<String> {
     let units = lot.units_in_order();
     let is_open = lot.decision() == Decision::Open;
@@ -100,7 +103,7 @@ fn about_units(lot: &Lot) -> Vec<String> {
         [Class::Major, Class::Minor].map(tally_waits)
     };
     let by_eye = lot.opening.terms.by_eye;
-    let topics: [(&str, &dyn Fn(&Unit) -> bool); 8] = [
+    let topics: [Topic; 8] = [
         ("Awaiting a test", &|unit| is_open && lacks(unit)[0] && !unit.findings.is_tested()),
         ("Awaiting inspection by eye (lcdconform lot inspect)", &|unit| {
             is_open && by_eye && lacks(unit).contains(&true) && !unit.findings.looked_at
@@ -131,7 +134,7 @@ fn about_units(lot: &Lot) -> Vec<String> {
             drift::has_failed(lot, unit)
         }),
     ];
-    let remark = |(topic, applies): (&str, &dyn Fn(&Unit) -> bool)| {
+    let remark = |(topic, applies): Topic| {
         let serials = some_of(units.iter().filter(|unit| applies(unit)).map(|unit| &unit.serial));
         (!serials.is_empty()).then(|| format!("{topic}: {serials}."))
     };

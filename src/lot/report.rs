@@ -11,12 +11,15 @@ use serde_json::json;
 use super::charts::{self, Histogram, ParetoRow};
 use super::desk::{Desk, LotArgs};
 use super::drift::{self, Passage};
-use super::entry::{Entry, Opening, Outcome, Setup};
+use super::entry::{Entry, Opening, Outcome, Setup, Stored};
 use super::state::{Decision, Lot, Tally};
-use super::unit::{Unit, describe, describe_void};
+use super::unit::{Defect, Unit, describe, describe_void};
 use super::{display, export, remarks};
 use crate::console::Console;
 use crate::status::{Failure, Status};
+
+/// One open line fails dozens of scenarios, and the first few tell the story.
+const FAILURES_IN_FULL: usize = 4;
 
 #[derive(Debug, clap::Args)]
 pub struct ReportArgs {
@@ -82,6 +85,28 @@ impl<'a> Page<'a> {
 
     fn remarks(&self) -> Vec<String> {
         remarks::remarks(self.lot)
+    }
+
+    /// A unit's defects to print in full, and the ids of the further scenarios that it failed.
+    fn defects(&self, unit: &'a Unit) -> (Vec<&'a Defect>, Vec<&'a str>) {
+        let (mut in_full, mut by_id) = (Vec::new(), Vec::new());
+        for defect in &unit.findings.defects {
+            match &defect.scenario {
+                Some(id) if in_full.len() >= FAILURES_IN_FULL => by_id.push(&id[..]),
+                _ => in_full.push(defect),
+            }
+        }
+        (in_full, by_id)
+    }
+
+    /// A unit's entries with their numbers, without the checkpoints that a soak's later entry replaces.
+    fn entries(&self, unit: &'a Unit) -> Vec<(usize, &'a Stored)> {
+        let is_shown = |(_, stored): &(usize, &Stored)| {
+            stored.entry.soak().is_none()
+                || self.lot.voids.contains_key(&stored.id)
+                || self.soaks.iter().any(|last| std::ptr::eq(*last, &stored.entry))
+        };
+        (1..).zip(&unit.entries).filter(is_shown).collect()
     }
 
     fn samples(&self, unit: &Unit) -> String {

@@ -75,6 +75,18 @@ struct Row {
     cells: Vec<String>,
 }
 
+impl Row {
+    /// False for an empty row, a rule, a comment, a total, and the marks that programs put around a table.
+    fn says_something(&self) -> bool {
+        self.cells.iter().find(|cell| cell.contains(char::is_alphanumeric)).is_some_and(|first| {
+            let first = first.to_lowercase();
+            let word = first.split([' ', ':']).next().unwrap_or_default();
+            !["sep=", "```", "# "].iter().any(|mark| first.starts_with(mark))
+                && !["total", "totals"].contains(&word)
+        })
+    }
+}
+
 fn rows(text: &str, delimiter: u8) -> Vec<Row> {
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
@@ -87,10 +99,7 @@ fn rows(text: &str, delimiter: u8) -> Vec<Row> {
         let skipped = text.bytes().skip(offset).take_while(|&byte| byte == b'\n').count();
         Row { line: line + skipped, cells: record.iter().map(unwrapped).collect() }
     };
-    let says_something = |row: &Row| {
-        row.cells.iter().any(|cell| !cell.is_empty()) && !row.cells[0].to_lowercase().starts_with("sep=")
-    };
-    reader.records().flatten().map(row).filter(says_something).collect()
+    reader.records().flatten().map(row).filter(Row::says_something).collect()
 }
 
 /// A cell without what was put around it to keep it text: `="007"`, `'007`, or quotes after a space.
@@ -135,6 +144,15 @@ fn parse(file: &TextFile, heading: Option<&str>) -> Result<Vec<Label>, FileError
                 let cure = "more than one column: head the serials' column `Serial`, or name it with --column; \
                             put a serial that holds a comma in double quotes";
                 return Err(file.error_at(row.line, cure));
+            }
+            let has_digit = |row: &Row| row.cells.concat().contains(char::is_numeric);
+            if let [first, rest @ ..] = &rows[..]
+                && rest.len() > 1
+                && !has_digit(first)
+                && rest.iter().all(has_digit)
+            {
+                let cure = "this looks like a heading: name it with --column, or if it is a serial put `Serial` above it";
+                return Err(file.error_at(first.line, cure));
             }
             (rows, column)
         }

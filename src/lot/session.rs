@@ -7,7 +7,7 @@ use std::process::Command;
 
 use lcdconform_steps::{Record, Verdict};
 
-use super::desk::{Desk, InspectorArgs, LotArgs, Signature, StageArgs};
+use super::desk::{Desk, EntryArgs, LotArgs, Signature};
 use super::display;
 use super::entry::{Event, Inspection, Outcome};
 use super::inspect::{admit, conclude, describe_measurement, find_unit, show};
@@ -58,12 +58,7 @@ pub struct TestArgs {
     #[arg(long, value_name = "PROGRAM")]
     handler: Option<PathBuf>,
     #[command(flatten)]
-    stage: StageArgs,
-    /// Text for the report, kept with each test
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    note: Option<String>,
-    #[command(flatten)]
-    inspector: InspectorArgs,
+    entry: EntryArgs,
     #[command(flatten)]
     rig: RigArgs,
 }
@@ -86,7 +81,7 @@ struct Session<'a> {
 
 pub fn test(args: &TestArgs, path: &Path, console: &mut Console) -> Result<Status, Failure> {
     let desk = Desk::open_for_work(path, &args.lot)?;
-    let signature = args.inspector.signature(args.stage.mark(&desk.lot)?, args.note.as_deref())?;
+    let signature = args.entry.signature(&desk.lot)?;
     let serials = args.serials.read()?;
     admit(&desk.lot, &serials, signature.stage.as_ref())?;
     if args.auto && !desk.lot.is_simulated() {
@@ -188,7 +183,8 @@ impl Session<'_> {
 
     fn work_through(&mut self, serials: &[Label]) -> Result<(), Failure> {
         // Nothing else would stop one module from being tested under every serial of the list.
-        let needs_a_person = serials.len() > 1 && self.args.handler.is_none() && !self.tester.is_simulated();
+        let has_several = serials.windows(2).any(|pair| pair[0].key() != pair[1].key());
+        let needs_a_person = has_several && self.args.handler.is_none() && !self.tester.is_simulated();
         if needs_a_person && !self.at_terminal {
             return Err(Failure::input(
                 "nothing would change the unit between these serials: run this at a terminal, name a --handler, \

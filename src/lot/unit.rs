@@ -16,9 +16,18 @@ pub type Voids = HashMap<String, Entry>;
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct Defect {
     pub class: Class,
-    /// A feature's name, a kind of cosmetic defect or a measured figure: the bars of the Pareto chart.
+    /// A feature's name, a kind of cosmetic defect or a measured figure.
     pub kind: String,
     pub detail: String,
+    /// The id of the scenario that failed, if one did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scenario: Option<String>,
+}
+
+impl Defect {
+    pub fn new(class: Class, kind: &str, detail: String) -> Self {
+        Self { class, kind: kind.to_owned(), detail, scenario: None }
+    }
 }
 
 /// What a set of entries shows.
@@ -39,7 +48,9 @@ impl Findings {
             if test.outcome == Outcome::Fail {
                 findings.failed_a_test = true;
                 for miss in test.misses.iter().filter(|miss| miss.verdict == Verdict::Fail) {
-                    findings.add_major(&miss.feature, format!("{}: {}", miss.name, miss.reason));
+                    let defect =
+                        Defect::new(Class::Major, &miss.feature, format!("{}: {}", miss.name, miss.reason));
+                    findings.add(Defect { scenario: Some(miss.id.clone()), ..defect });
                 }
             }
         }
@@ -49,14 +60,13 @@ impl Findings {
         for measurement in measurements.filter(|measurement| !measurement.conforms()) {
             let detail =
                 format!("{}, where the limit is {}", shown(measurement), measurement.limits().trim_end());
-            findings.add_major(&measurement.name, detail);
+            findings.add(Defect::new(Class::Major, &measurement.name, detail));
         }
         findings.defects.extend(inspection::judge(inspections.flat_map(|seen| &seen.sightings), quality));
         findings
     }
 
-    fn add_major(&mut self, kind: &str, detail: String) {
-        let defect = Defect { class: Class::Major, kind: kind.to_owned(), detail };
+    fn add(&mut self, defect: Defect) {
         if !self.defects.contains(&defect) {
             self.defects.push(defect);
         }

@@ -82,6 +82,17 @@ fn the_page_has_decision_plan_pareto_histograms_units_and_a_place_to_sign() {
 }
 
 #[test]
+fn a_unit_that_fails_throughout_is_one_bar_and_keeps_every_failure() {
+    let bench = Bench::with_lot("amc1602gr", 500, "--simulate 0%");
+    bench.lot("test L --serial A --fault data-line-open").exits(3);
+    let (lot, page) = (bench.export(), bench.read("out/report.html"));
+    let pareto = between(&page, "<table class=\"pareto\">", "</table>");
+    assert!(pareto.matches("<rect").count() == 1 && pareto.contains("DB1"), "{pareto}");
+    let failed = each(&lot["units"][0]["defects"], "scenario");
+    assert!(failed.len() > 20 && failed[4..].iter().all(|id| page.contains(id)));
+}
+
+#[test]
 fn serials_and_notes_stay_text() {
     let hostile = "<script>alert(1)</script>\"'&";
     let bench = Bench::new();

@@ -21,6 +21,7 @@ fn a_list_reads_the_same_however_it_was_saved() {
         "=\"007\"\nÜ-2\nA 3\n",
         "serial\n'007\nÜ-2\nA 3\n",
         "Packing list, box 4\n\nBox,Serial number,Note\n4,007,\"dented, but; fine\"\n4, Ü-2,\n4,A 3,\"two\nlines\"\n",
+        "```text\n# box 4\nserial,count\n---,---\n007,1\nÜ-2,1\nA 3,1\nTotal,3\n```\n",
         "sep=;\nS/N;Weight\n007;1,5\nÜ-2;1,6\nA 3;1,4\n",
         "Weight\tSN\n1,5\t007\n1,6\tÜ-2\n1,4\tA 3\n",
     ];
@@ -50,6 +51,7 @@ fn a_list_that_could_be_misread_is_refused_whole() {
     let bench = Bench::with_lot("rf1602a", 50, "");
     for (bytes, message) in [
         (&b"A1\n\n\nA2,box 4\n"[..], "list:4: more than one column"),
+        (b"Unit\nA1\nA2\n", "list:1: this looks like a heading"),
         (b"A1\n1.23457E+11\n", "list:2: a spreadsheet has rounded"),
         (b"A1\n\xDC-2\n", "list:2: this is not UTF-8"),
         (b"serial,box\nA1,1\n,2\n", "list:3: no serial can be read here"),

@@ -224,3 +224,19 @@ fn a_handler_seats_each_unit_and_gets_its_serial_as_text() {
     bench.lot("test L --serial D --handler false").exits(3).says("did not seat D");
     assert_eq!(bench.serials(), ["a b", "$(c)"]);
 }
+
+#[test]
+fn the_walk_through_in_the_docs_holds() {
+    let (bench, page) = (Bench::new(), include_str!("../../docs/lots.md"));
+    let example = page.split("```console").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    let commands: Vec<&str> = example.split("\n$ lcdconform lot ").skip(1).collect();
+    assert_eq!(commands.len(), 3);
+    for (command, shown) in commands.iter().filter_map(|text| text.split_once('\n')) {
+        let parts = command.split('"').enumerate();
+        let words = parts
+            .flat_map(|(at, part)| if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() });
+        let ran = bench.lot_with("", &words.collect::<Vec<_>>());
+        shown.lines().filter(|line| *line != "...").fold(ran, |ran, line| ran.says(line));
+    }
+    assert!(bench.path("demo/report.html").exists());
+}
