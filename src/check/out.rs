@@ -7,9 +7,10 @@ use lcdconform_emulator::snapshot;
 
 use super::Judged;
 use super::record::{CheckRecord, SavedFrame};
+use crate::report::files;
 use crate::status::Failure;
 
-/// Writes the frames, and then the record, which it completes with them.
+/// Writes the frames, and then the reports of the record, which it completes with them.
 pub fn write(folder: &Path, judged: &Judged, record: &mut CheckRecord) -> Result<(), Failure> {
     let frames = folder.join("frames");
     fs::create_dir_all(&frames).map_err(|error| Failure::writing(&frames, error))?;
@@ -37,7 +38,7 @@ pub fn write(folder: &Path, judged: &Judged, record: &mut CheckRecord) -> Result
         record.frames.push(SavedFrame { shown: shown.clone(), png });
     }
     record.module_file = Some(judged.module.file_text.clone());
-    save("record.json", &serde_json::to_vec_pretty(record).map_err(Failure::input)?)
+    files::write_check(folder, record)
 }
 
 /// Frames of an earlier, longer capture would pass for this one's. Files of any other name are the user's.

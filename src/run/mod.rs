@@ -1,5 +1,6 @@
 //! `lcdconform run`: features against modules, on the emulator or a bench.
 
+mod driven;
 mod out;
 mod progress;
 pub mod text;
@@ -8,12 +9,14 @@ use std::path::PathBuf;
 
 use lcdconform_bench::EmulatedRig;
 use lcdconform_modules::Module;
-use lcdconform_steps::{Finished, Next, Plan, Record, Selection, Shard, Suite, Verdict};
+use lcdconform_steps::{Finished, Next, Plan, Record, RegressionKind, Run, Selection, Shard, Suite, Verdict};
 
 use self::out::{Keep, Out};
 use self::progress::Progress;
 use crate::console::Console;
 use crate::input;
+use crate::report::baseline::{self, Baseline, BaselineArgs};
+use crate::report::stored::{StoredRun, Terms};
 use crate::rig::RigArgs;
 use crate::status::{Failure, Status};
 
@@ -47,10 +50,12 @@ pub struct Args {
     #[arg(long, short)]
     verbose: bool,
     /// Write what a good emulated module shows as your features' golden frames
-    #[arg(long, requires = "features", conflicts_with_all = ["fault", "operator"])]
+    #[arg(long, requires = "features", conflicts_with_all = ["fault", "operator", "baseline"])]
     accept_snapshots: bool,
     #[command(flatten)]
     rig: RigArgs,
+    #[command(flatten)]
+    baseline: BaselineArgs,
 }
 
 fn shard(text: &str) -> Result<Shard, &'static str> {
@@ -60,52 +65,93 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
 }
 
 pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
-    let plans = plan(&args)?;
+    let plans = plan(&args, args.shard)?;
     // A mistake in the options must show before the first module has been tested.
     if args.rig.is_emulated() {
         plans.iter().try_for_each(|plan| args.rig.open(plan.module()).map(drop))?;
     }
+    let comparison = Comparison::prepare(&args, &plans)?;
     input::catch_interrupts();
-    let mut record = Record::begin();
-    record.shard = args.shard;
-    let mut out = Out::create(args.out.as_deref(), args.keep_captures, &record)?;
+    let baseline = comparison.as_ref().map(|comparison| comparison.baseline.facts());
+    let mut stored =
+        StoredRun { record: Record::begin(), terms: Terms { strict: args.strict, baseline, merged: None } };
+    stored.record.shard = args.shard;
+    let mut out = Out::create(args.out.as_deref(), args.keep_captures, &stored)?;
     for plan in &plans {
-        let run = match args.rig.runner(plan.module()) {
-            Ok(mut runner) => {
-                let mut progress = Progress::new(plan, args.rig.operator);
-                runner.run_watched(plan, |mut finished: Finished<'_>| {
-                    progress.advance(finished.run);
-                    out.keep(&record, &mut finished, plan.module());
-                    match (input::interrupted(), args.fail_fast) {
-                        (true, _) => Next::Interrupt,
-                        (false, true) => Next::StopAtFailure,
-                        (false, false) => Next::Continue,
-                    }
-                })
-            }
-            // CI wants its reports also from a bench that is down.
-            Err(failure) if failure.status == Status::NotJudged => {
-                plan.not_run(&args.rig.rig, &failure.to_string())
-            }
-            Err(failure) => return Err(failure),
-        };
+        let mut run = test(&args, plan, |finished| out.keep(&stored, finished, plan.module()))?;
+        comparison.iter().for_each(|comparison| comparison.apply(&mut run, args.fail_fast));
         text::print_run(&run, plan.module(), args.verbose, console);
+        baseline::print_regressions(&run, console);
         console.flush();
-        record.runs.push(run);
+        stored.record.runs.push(run);
         if input::interrupted() {
             break;
         }
     }
-    record.finished = record.runs.len() == plans.len();
-    record.judge();
-    console.json(&record);
-    text::print_verdict(&record, console);
-    let accepted = out.finish(&record, console)?;
-    Ok(if accepted && record.verdict == Verdict::Inconclusive {
+    stored.record.finished = stored.record.runs.len() == plans.len();
+    stored.record.judge();
+    console.json(&stored);
+    baseline::print_verdict(&stored, console);
+    let modules: Vec<Module> = plans.iter().map(|plan| plan.module().clone()).collect();
+    let accepted = out.finish(&stored, &modules, console)?;
+    Ok(if accepted && stored.record.verdict == Verdict::Inconclusive {
         Status::Success
     } else {
-        status(&record, args.strict)
+        status(&stored.record, args.strict)
     })
+}
+
+/// Takes one module through its plan, and hands each scenario to `keep` as it ends.
+fn test(args: &Args, plan: &Plan, mut keep: impl FnMut(&mut Finished<'_>)) -> Result<Run, Failure> {
+    let mut runner = match args.rig.runner(plan.module()) {
+        Ok(runner) => runner,
+        // CI wants its reports also from a bench that is down.
+        Err(failure) if failure.status == Status::NotJudged => {
+            return Ok(plan.not_run(&args.rig.rig, &failure.to_string()));
+        }
+        Err(failure) => return Err(failure),
+    };
+    let mut progress = Progress::new(plan, args.rig.operator);
+    Ok(runner.run_watched(plan, |mut finished: Finished<'_>| {
+        progress.advance(finished.run);
+        keep(&mut finished);
+        match (input::interrupted(), args.fail_fast) {
+            (true, _) => Next::Interrupt,
+            (false, true) => Next::StopAtFailure,
+            (false, false) => Next::Continue,
+        }
+    }))
+}
+
+/// A baseline that suits the plans.
+struct Comparison {
+    baseline: Baseline,
+    /// The plans over all shards, with no results. Only the first shard has them, so that a scenario which has left
+    /// a plan is missed once.
+    whole: Vec<Run>,
+}
+
+impl Comparison {
+    fn prepare(args: &Args, plans: &[Plan]) -> Result<Option<Self>, Failure> {
+        let Some(baseline) = args.baseline.open(args.shard, args.out.as_deref())? else { return Ok(None) };
+        plans.iter().try_for_each(|plan| baseline.admit(&plan.module().id, args.rig.is_emulated()))?;
+        let outline = |plans: &[Plan]| plans.iter().map(|plan| plan.not_run("", "")).collect();
+        let whole = match args.shard {
+            None => outline(plans),
+            Some(Shard { index: 1, .. }) => outline(&plan(args, None)?),
+            Some(_) => Vec::new(),
+        };
+        Ok(Some(Self { baseline, whole }))
+    }
+
+    fn apply(&self, run: &mut Run, fail_fast: bool) {
+        let whole = self.whole.iter().find(|whole| whole.module == run.module);
+        self.baseline.compare(run, whole.map(|whole| &whole.scenarios[..]));
+        // The rest were left out on request.
+        if fail_fast && run.count(Verdict::Fail) > 0 {
+            run.regressions.retain(|found| found.kind != RegressionKind::NoLongerObserved);
+        }
+    }
 }
 
 /// The exit status for a record.
@@ -120,13 +166,13 @@ pub fn status(record: &Record, strict: bool) -> Status {
 }
 
 /// One plan for each module that has something to run. Every mistake in the input shows here.
-fn plan(args: &Args) -> Result<Vec<Plan>, Failure> {
+fn plan(args: &Args, shard: Option<Shard>) -> Result<Vec<Plan>, Failure> {
     if args.accept_snapshots && args.rig.rig != EmulatedRig::WITH_GLASS {
         return Err(Failure::input("golden frames come from the `emulator` rig: leave out --rig"));
     }
     let suite = Suite::read(&args.features).map_err(Failure::input)?;
     let mut selection = Selection::default();
-    (selection.tags, selection.shard) = (args.tags.clone(), args.shard);
+    (selection.tags, selection.shard) = (args.tags.clone(), shard);
     selection.accept_snapshots = args.accept_snapshots;
 
     let (mut plans, mut others) = (Vec::<Plan>::new(), 0);

@@ -1,22 +1,23 @@
 //! What a run writes: the record as it goes, each failure's evidence, and accepted golden frames.
 
 use std::collections::BTreeMap;
-use std::fs;
-use std::io::{self, Cursor};
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use lcdconform_captures::write_sr;
 use lcdconform_emulator::snapshot;
 use lcdconform_modules::Module;
-use lcdconform_steps::{Finished, Record, ScenarioResult, Verdict};
+use lcdconform_steps::{Finished, ScenarioResult, Verdict};
 
+use super::driven;
 use crate::console::Console;
+use crate::report::files::{self, evidence_name};
+use crate::report::stored::StoredRun;
 use crate::status::Failure;
 
 /// The emulator ends a scenario every millisecond, and would spend its time saving.
 const BETWEEN_SAVES: Duration = Duration::from_millis(250);
-const EVIDENCE: &str = "evidence";
 
 /// Which scenarios' waveforms are kept.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -41,63 +42,48 @@ pub struct Out {
 
 impl Out {
     /// Replaces what an earlier run left at once, so that its pass is never taken for this run's.
-    pub fn create(folder: Option<&Path>, keep: Keep, record: &Record) -> Result<Self, Failure> {
+    pub fn create(folder: Option<&Path>, keep: Keep, stored: &StoredRun) -> Result<Self, Failure> {
         if let Some(folder) = folder {
-            fs::create_dir_all(folder).map_err(|error| Failure::writing(folder, error))?;
-            write_reports(folder, record)?;
+            files::remove_earlier_evidence(folder);
+            files::write_run(folder, stored, &[])?;
         }
         let folder = folder.map(Path::to_owned);
         Ok(Self { folder, keep, last_save: Instant::now(), snapshots: BTreeMap::new(), failure: None })
     }
 
-    /// Takes what a scenario left. `record` holds the runs before this one.
-    pub fn keep(&mut self, record: &Record, finished: &mut Finished<'_>, module: &Module) {
+    /// Takes what a scenario left. `stored` holds the runs before this one.
+    pub fn keep(&mut self, stored: &StoredRun, finished: &mut Finished<'_>, module: &Module) {
         for new in finished.snapshots {
             self.snapshots.insert(new.path.clone(), snapshot::write(&new.frame, module.font));
         }
         let Some(folder) = &self.folder else { return };
         let mut written = write_evidence(folder, self.keep, finished, module);
         if self.last_save.elapsed() >= BETWEEN_SAVES || finished.run.firmware.is_some() {
-            let mut so_far = record.clone();
-            so_far.runs.push(finished.run.clone());
-            written = written.and(write_record(folder, &so_far));
+            let mut so_far = stored.clone();
+            so_far.record.runs.push(finished.run.clone());
+            written = written.and(files::write_record(folder, &so_far));
             self.last_save = Instant::now();
         }
         self.failure = self.failure.take().or(written.err());
     }
 
     /// Writes the reports and the new golden frames, and says whether there were any of those.
-    pub fn finish(self, record: &Record, console: &mut Console) -> Result<bool, Failure> {
+    pub fn finish(
+        self,
+        stored: &StoredRun,
+        modules: &[Module],
+        console: &mut Console,
+    ) -> Result<bool, Failure> {
         for (path, text) in &self.snapshots {
-            replace(path, text.as_bytes())?;
+            files::replace(path, text.as_bytes())?;
             console.line(format_args!("wrote {}", path.display()));
         }
         if let Some(folder) = &self.folder {
-            write_reports(folder, record)?;
-            console.line(format_args!("report: {}", folder.join("report.html").display()));
+            files::write_run(folder, stored, modules)?;
+            files::print_place(folder, console);
         }
         self.failure.map_or(Ok(!self.snapshots.is_empty()), Err)
     }
-}
-
-fn write_reports(folder: &Path, record: &Record) -> Result<(), Failure> {
-    write_record(folder, record)
-}
-
-fn write_record(folder: &Path, record: &Record) -> Result<(), Failure> {
-    let path = folder.join("record.json");
-    replace(&path, &serde_json::to_vec_pretty(record).map_err(|error| Failure::writing(&path, error))?)
-}
-
-/// Writes a whole file or none of it.
-fn replace(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    let partial = path.with_extension("partial");
-    let write = || -> io::Result<()> {
-        path.parent().map_or(Ok(()), fs::create_dir_all)?;
-        fs::write(&partial, bytes)?;
-        fs::rename(&partial, path)
-    };
-    write().map_err(|error| Failure::writing(path, error))
 }
 
 fn write_evidence(
@@ -107,30 +93,24 @@ fn write_evidence(
     module: &Module,
 ) -> Result<(), Failure> {
     let Some(scenario) = finished.run.scenarios.last_mut() else { return Ok(()) };
-    let stem = format!("{EVIDENCE}/{}/{}", module.id, scenario.id);
     let went_wrong = matches!(scenario.verdict, Verdict::Fail | Verdict::Error);
-    if let Some(waveform) =
-        finished.waveform.filter(|_| keep == Keep::All || keep == Keep::Failed && went_wrong)
-    {
-        let (name, mut bytes) = (format!("{stem}.sr"), Cursor::new(Vec::new()));
-        write_sr(waveform, &mut bytes).map_err(|error| Failure::writing(&folder.join(&name), error))?;
-        replace(&folder.join(&name), bytes.get_ref())?;
-        scenario.capture = Some(name);
+    if let Some(waveform) = finished.waveform {
+        scenario.findings.extend(driven::interval(scenario, waveform, module));
+        if keep == Keep::All || keep == Keep::Failed && went_wrong {
+            let (name, mut bytes) = (evidence_name(&module.id, &scenario.id, "sr"), Cursor::new(Vec::new()));
+            files::save(&folder.join(&name), write_sr(waveform, &mut bytes).map(|_| bytes.into_inner()))?;
+            scenario.capture = Some(name);
+        }
     }
-    write_frames(folder, &stem, scenario, module)
+    write_frames(folder, scenario, module)
 }
 
-fn write_frames(
-    folder: &Path,
-    stem: &str,
-    scenario: &ScenarioResult,
-    module: &Module,
-) -> Result<(), Failure> {
+fn write_frames(folder: &Path, scenario: &ScenarioResult, module: &Module) -> Result<(), Failure> {
     let Some(check) = scenario.frames.iter().rfind(|check| !check.matched) else { return Ok(()) };
-    for (name, frame) in [("expected", Some(&check.expected)), ("actual", check.actual.as_ref())] {
-        let (Some(frame), path) = (frame, folder.join(format!("{stem}.{name}.png"))) else { continue };
-        let picture = frame.png_against(&module.glass, &check.expected);
-        replace(&path, &picture.map_err(|error| Failure::writing(&path, error))?)?;
+    for (ending, frame) in [("expected.png", Some(&check.expected)), ("actual.png", check.actual.as_ref())] {
+        let Some(frame) = frame else { continue };
+        let path = folder.join(evidence_name(&module.id, &scenario.id, ending));
+        files::save(&path, frame.png_against(&module.glass, &check.expected))?;
     }
     Ok(())
 }

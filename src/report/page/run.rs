@@ -1,0 +1,121 @@
+//! The page of a run.
+
+use askama::Template;
+use lcdconform_modules::Module;
+use lcdconform_steps::Verdict;
+
+use super::glass::Paths;
+use super::module::Section;
+use super::{date, diagram, instant, sentence, severity_tone, tone, word};
+use crate::report::stored::StoredRun;
+use crate::report::{baseline, count};
+use crate::run::{self, text::counts};
+use crate::status::Status;
+
+#[derive(Template)]
+#[template(path = "report/run.html")]
+struct Page<'a> {
+    stored: &'a StoredRun,
+    sections: Vec<Section<'a>>,
+    paths: &'a Paths,
+}
+
+/// `modules` has the module of each run.
+pub fn of_run(stored: &StoredRun, modules: &[Module]) -> askama::Result<String> {
+    let paths = &Paths::default();
+    let runs = stored.record.runs.iter().zip(modules).zip(1..);
+    let sections = runs.map(|((run, module), number)| Section::new(number, run, module, paths)).collect();
+    Page { stored, sections, paths }.render()
+}
+
+impl Page<'_> {
+    fn subject(&self) -> String {
+        match &self.sections[..] {
+            [] => "No results yet".to_owned(),
+            [only] => only.module.name.clone(),
+            several => count(several.len(), "module"),
+        }
+    }
+
+    /// The record's verdict, unless `--strict` takes its pass away.
+    fn verdict(&self) -> Verdict {
+        match (self.stored.record.verdict, run::status(&self.stored.record, self.stored.terms.strict)) {
+            (Verdict::Pass, Status::Nonconforming) => Verdict::Fail,
+            (Verdict::Pass, Status::NotJudged) => Verdict::Inconclusive,
+            (verdict, _) => verdict,
+        }
+    }
+
+    /// What the verdict amounts to.
+    fn meaning(&self) -> String {
+        let (stored, record) = (self.stored, &self.stored.record);
+        let all: usize = record.runs.iter().map(|run| run.scenarios.len()).sum();
+        let (passed, failed, all) =
+            (stored.total(Verdict::Pass), stored.total(Verdict::Fail), count(all, "scenario"));
+        let failing = record.runs.iter().filter(|run| run.count(Verdict::Fail) > 0).count();
+        match (record.verdict, self.verdict()) {
+            (Verdict::Pass, Verdict::Fail) => {
+                "No scenario failed, but --strict allows no warning.".to_owned()
+            }
+            (Verdict::Pass, Verdict::Inconclusive) => {
+                format!("{passed} of {all} passed, and --strict asks for all.")
+            }
+            (Verdict::Pass, _) if self.sections.iter().all(|section| section.open().is_empty()) => {
+                format!("Every scenario passed: {all} in all.")
+            }
+            (Verdict::Pass, _) => format!("Conforms as far as it was observed: {passed} of {all} passed."),
+            (Verdict::Fail, _) if failed == 0 => {
+                "No scenario failed, but the run is worse than its baseline.".to_owned()
+            }
+            (Verdict::Fail, _) if record.runs.len() == 1 => {
+                format!("The module does not conform: it failed {failed} of {all}.")
+            }
+            (Verdict::Fail, _) => {
+                let verb = if failing == 1 { "does" } else { "do" };
+                format!(
+                    "{failing} of {} modules {verb} not conform: {failed} of {all} failed.",
+                    record.runs.len()
+                )
+            }
+            (Verdict::Error, _) => {
+                "The run could not be completed, so this is no verdict on the module.".to_owned()
+            }
+            _ if !stored.gaps().is_empty() => {
+                "The results are incomplete, so there is no verdict.".to_owned()
+            }
+            _ if record.runs.len() == 1 => "Nothing was observed that shows a working controller.".to_owned(),
+            _ => "Of some modules, nothing was observed that shows a working controller.".to_owned(),
+        }
+    }
+
+    fn is_simulated(&self) -> bool {
+        self.sections.iter().any(|section| section.run.simulated)
+    }
+
+    fn is_single(&self) -> bool {
+        self.sections.len() == 1
+    }
+
+    fn has_open_scenarios(&self) -> bool {
+        self.sections.iter().any(|section| !section.open().is_empty())
+    }
+
+    /// What the sheets have and no scenario tests, with the modules that it holds for.
+    fn uncovered(&self) -> Vec<(String, Vec<&str>)> {
+        const MOST_NAMED: usize = 8;
+        let phrase = |section: &Section<'_>| match &section.uncovered()[..] {
+            [] => None,
+            items if items.len() <= MOST_NAMED => {
+                Some(format!("No scenario tests these rows of the sheet: {}.", items.join(", ")))
+            }
+            items => Some(format!(
+                "No scenario of this run tests {} of the sheet's {} rows.",
+                items.len(),
+                section.matrix.len()
+            )),
+        };
+        super::grouped(
+            self.sections.iter().filter_map(|section| Some((phrase(section)?, section.run.module.as_str()))),
+        )
+    }
+}
