@@ -37,6 +37,9 @@ pub struct Controller {
     /// Whether Function Set bit 0 selects the ST7032's second instruction table.
     #[serde(default)]
     pub extended_instructions: bool,
+    /// Whether Function Set must have DL = 1 on I2C and SPI.
+    #[serde(default)]
+    pub serial_needs_eight_bit: bool,
     /// Its execution times.
     pub execution: ExecutionTimes,
     /// Its power-on behaviour.

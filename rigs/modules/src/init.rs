@@ -57,6 +57,9 @@ impl fmt::Display for InitStep {
 pub struct Init {
     /// Where the flows come from.
     pub source: String,
+    /// Whether the flows and the power-on wait are borrowed from another datasheet, so that missing them is a warning.
+    #[serde(default)]
+    pub stand_in: bool,
     /// From VDD being up to the first instruction.
     pub power_on_wait: Time,
     /// The flow for eight data lines, I2C and SPI.
