@@ -5,4 +5,5 @@ mod doctor;
 mod edges;
 mod flashing;
 mod harness;
+mod lots;
 mod safety;
