@@ -113,7 +113,7 @@ Feature: DDRAM addressing
     And I shift the display left 40 times
     Then the display shows "Round"
 
-  @id:ddram.scroll @covers:ddram.size @covers:ddram.wrap
+  @id:ddram.scroll-<bus> @covers:ddram.size @covers:ddram.wrap
   Scenario Outline: Every cell of DDRAM shows when it is scrolled onto the glass
     Likely cause: DDRAM cells are stuck, coupled or aliased, or writes are lost.
     Given an initialised module

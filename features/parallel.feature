@@ -115,7 +115,7 @@ Feature: The parallel bus
       | 8-bit |
       | 4-bit |
 
-  @id:parallel.traffic
+  @id:parallel.traffic @covers:parallel.e-cycle
   Scenario: The fixture's ordinary strobes keep the write timing table
     Given an initialised module
     When I write "Timing"

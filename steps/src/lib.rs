@@ -35,6 +35,6 @@ pub use record::{
     ScenarioResult, Shard,
 };
 pub use runner::{Finished, Next, Runner};
-pub use session::NewSnapshot;
+pub use session::Snapshot;
 pub use suite::{Suite, SuiteError};
 pub use verdict::{Evidence, Verdict};

@@ -176,6 +176,12 @@ fn wanted_tags(filter: &TagOperation) -> Vec<&str> {
     }
 }
 
+/// A row's source without the remarks after it.
+fn section(source: &str) -> &str {
+    let end = if source.starts_with('§') { source.find(", with") } else { source.find(';') };
+    &source[..end.unwrap_or(source.len())]
+}
+
 struct Planner<'a> {
     module: &'a Module,
     rows: Vec<SheetRow>,
@@ -208,7 +214,7 @@ impl Planner<'_> {
 
         let covered = |row: &&SheetRow| scenario.tag_values("covers:").any(|key| key == row.key);
         let rows: Vec<&SheetRow> = self.rows.iter().filter(covered).collect();
-        let mut sources: Vec<&str> = rows.iter().map(|row| row.source.as_str()).collect();
+        let mut sources: Vec<&str> = rows.iter().map(|row| section(&row.source)).collect();
         sources.sort_unstable();
         sources.dedup();
         let plain_tags =

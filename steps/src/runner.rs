@@ -14,7 +14,7 @@ use lcdconform_bench::{Identity, Offers, Rig};
 use lcdconform_captures::Waveform;
 
 use crate::session::{Outcome, Session};
-use crate::{NewSnapshot, Plan, Run, Verdict, diagnosis, library};
+use crate::{Plan, Run, Snapshot, Verdict, diagnosis, library};
 
 /// A scenario that has just ended.
 #[derive(Debug)]
@@ -24,8 +24,8 @@ pub struct Finished<'a> {
     pub run: &'a mut Run,
     /// The bus during it, where the rig has an analyzer.
     pub waveform: Option<&'a Waveform>,
-    /// The golden frames that it would change, where the plan accepts new ones.
-    pub snapshots: &'a [NewSnapshot],
+    /// What it saw at each golden frame, where the plan accepts new ones.
+    pub snapshots: &'a [Snapshot],
 }
 
 /// What to do after a scenario.

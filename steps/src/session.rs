@@ -19,14 +19,16 @@ use crate::plan::Planned;
 use crate::transcript::{Recorder, Transcript};
 use crate::{Measurement, Mismatch, ScenarioResult, Verdict};
 
-/// A frame that the glass showed where a golden one is missing or differs.
+/// What the glass showed at a step that names a golden frame.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
-pub struct NewSnapshot {
+pub struct Snapshot {
     /// The file that it belongs in.
     pub path: PathBuf,
     /// What was seen.
     pub frame: Frame,
+    /// Whether that file is missing, or holds another frame.
+    pub is_new: bool,
 }
 
 /// Why a scenario does not pass.
@@ -56,14 +58,14 @@ impl Stop {
 pub(crate) struct Outcome {
     pub result: ScenarioResult,
     pub waveform: Option<Waveform>,
-    pub snapshots: Vec<NewSnapshot>,
+    pub snapshots: Vec<Snapshot>,
 }
 
 /// The scenario under way.
 pub(crate) struct Current {
     pub planned: Rc<Planned>,
     pub result: ScenarioResult,
-    pub snapshots: Vec<NewSnapshot>,
+    pub snapshots: Vec<Snapshot>,
     /// The glyphs that it has defined.
     pub glyphs: Glyphs,
     /// What it has set to a limit, for a failure's message.
@@ -140,6 +142,10 @@ impl Current {
 
     fn conclude(&mut self) {
         let step = self.step_text();
+        // What is advisory is the scenario's own demand. A module that cannot even be started has failed.
+        let has_started =
+            self.planned.steps[..self.next_step].last().is_some_and(|step| step.role != Role::Start);
+        let is_advisory = self.planned.is_advisory && has_started;
         let result = &mut self.result;
         (result.verdict, result.reason) = match self.stop.take() {
             None => (Verdict::Pass, None),
@@ -153,7 +159,7 @@ impl Current {
                         format!("{}, with {}", mismatch.expected, self.conditions.join(" and "));
                 }
                 let reason = format!("expected {}; observed {}", mismatch.expected, mismatch.actual);
-                if self.planned.is_advisory {
+                if is_advisory {
                     result.warnings.push(reason);
                     (
                         Verdict::Inconclusive,
@@ -300,7 +306,7 @@ fn complete(bench: &mut Bench<'_>) -> Result<(), Stop> {
         let mode = Mode { four_bit: false, ..bench.host.mode() };
         library::initialise(bench, mode)?;
     }
-    match bench.scenario.snapshots.is_empty() {
+    match bench.scenario.snapshots.iter().all(|snapshot| !snapshot.is_new) {
         true => Ok(()),
         false => Err(Stop::Undecided("its golden frame is new: review it, then run again".to_owned())),
     }

@@ -11,7 +11,7 @@ use super::memory::{Memory, ddram_pattern};
 use super::{Context, Definition, Need, Prepared, Refusal, action, only_if};
 use crate::expected::{Expected, Picture};
 use crate::session::{Bench, Stop};
-use crate::{FrameCheck, NewSnapshot, diagnosis};
+use crate::{FrameCheck, Snapshot, diagnosis};
 
 const BLANK: Option<u8> = Some(b' ');
 const WHOLE: &str = "Does the display show this?";
@@ -147,8 +147,9 @@ fn accept(bench: &mut Bench<'_>, path: PathBuf, old: Option<&Frame>) -> Result<(
     bench.flush()?;
     let blank = Frame::blank(bench.module.geometry.columns(), bench.module.geometry.rows());
     match bench.rig.look(Question { text: WHOLE, expected: old.unwrap_or(&blank), more_follow: false })? {
-        Sight::Dots(frame) if Some(&frame) == old => {}
-        Sight::Dots(frame) => bench.scenario.snapshots.push(NewSnapshot { path, frame }),
+        Sight::Dots(frame) => {
+            bench.scenario.snapshots.push(Snapshot { path, is_new: Some(&frame) != old, frame })
+        }
         _ => return Err(Stop::Invalid("a snapshot can be taken only on the `emulator` rig".to_owned())),
     }
     Ok(())

@@ -1,0 +1,136 @@
+//! A good module never fails, and an empty socket never passes.
+
+mod common;
+
+use std::path::Path;
+
+use common::{exceptions, incoming_plan, none, run, whole_plan};
+use lcdconform_base::{Frequency, TextFile};
+use lcdconform_bench::EmulatedRig;
+use lcdconform_emulator::{Fault, PartSpec};
+use lcdconform_modules::{Font, Module, module_source};
+use lcdconform_steps::{Evidence, Runner, Verdict};
+
+#[test]
+fn every_scenario_passes_over_the_oscillator_range_and_140_khz_fails() -> Result<(), Vec<String>> {
+    let mut complaints = Vec::new();
+    for module in Module::built_in().unwrap() {
+        let (whole, incoming) = (whole_plan(&module), incoming_plan(&module));
+        complaints
+            .extend((whole.len() < 50).then(|| format!("{}: only {} scenarios", module.id, whole.len())));
+        let at = |khz| {
+            let mut spec = PartSpec::new(&module);
+            spec.oscillator = Frequency::from_khz(khz);
+            spec
+        };
+        for khz in [190, 270, 350] {
+            complaints.extend(exceptions(&run(&whole, at(khz))));
+        }
+        for khz in [140, 180] {
+            let verdict = run(&incoming, at(khz)).verdict;
+            complaints
+                .extend((verdict != Verdict::Fail).then(|| format!("{} at {khz} kHz: {verdict}", module.id)));
+        }
+    }
+    none(complaints)
+}
+
+#[test]
+fn every_makers_version_of_the_rom_passes() -> Result<(), Vec<String>> {
+    let module = Module::find("amc1602gr").unwrap();
+    let plan = whole_plan(&module);
+    let with = |&font| {
+        let mut spec = PartSpec::new(&module);
+        spec.font = font;
+        exceptions(&run(&plan, spec))
+    };
+    none(Font::A00.variants().iter().flat_map(with).collect())
+}
+
+#[test]
+fn a_users_module_of_any_size_and_font_passes() -> Result<(), Vec<String>> {
+    let sizes = [
+        ("8x1", "[0x00]", "a00"),
+        ("16x1", "[0x00]", "a02"),
+        ("16x1-split", "[0x00]", "a00"),
+        ("16x2", "[0x00, 0x40]", "a02"),
+        ("24x2", "[0x00, 0x40]", "a00"),
+        ("40x1", "[0x00]", "a00"),
+        ("40x2", "[0x00, 0x40]", "a00"),
+        ("16x4", "[0x00, 0x40, 0x10, 0x50]", "a00"),
+    ];
+    let mut complaints = Vec::new();
+    for (id, (size, rows, font)) in
+        ["amc1602gr", "amc1602a-i2c"].into_iter().flat_map(|id| sizes.map(|size| (id, size)))
+    {
+        let text = (module_source(id).unwrap().replace("\"16x2\"", &format!("\"{size}\"")))
+            .replace("[0x00, 0x40]", rows)
+            .replace("font = \"a00\"", &format!("font = \"{font}\""));
+        let module = Module::parse(&TextFile::new(size, &text), Path::new("")).unwrap();
+        assert_eq!(module.geometry.to_string(), size);
+        let found = exceptions(&run(&whole_plan(&module), PartSpec::new(&module)));
+        complaints.extend(found.into_iter().map(|complaint| format!("{size} {font} {complaint}")));
+    }
+    none(complaints)
+}
+
+#[test]
+fn in_an_empty_socket_only_the_stimulus_passes() -> Result<(), Vec<String>> {
+    let mut complaints = Vec::new();
+    for module in Module::built_in().unwrap() {
+        let plan = whole_plan(&module);
+        for rig in [EmulatedRig::new, EmulatedRig::pins_only] {
+            let mut spec = PartSpec::new(&module);
+            spec.faults.push(Fault::parse("absent", &module).unwrap());
+            let run = Runner::new(Box::new(rig(spec))).run(&plan);
+            complaints
+                .extend((run.verdict != Verdict::Fail).then(|| format!("{}: {}", module.id, run.verdict)));
+            let passed = run.scenarios.iter().filter(|scenario| scenario.verdict == Verdict::Pass);
+            complaints.extend(
+                passed.filter(|scenario| !scenario.stimulus_only).map(|scenario| scenario.id.clone()),
+            );
+        }
+    }
+    none(complaints)
+}
+
+#[test]
+fn without_the_glass_its_scenarios_are_not_observed_and_spi_is_inconclusive() {
+    for (id, verdict) in [("amc2004a", Verdict::Pass), ("amc0802br-spi", Verdict::Inconclusive)] {
+        let module = Module::find(id).unwrap();
+        let run =
+            Runner::new(Box::new(EmulatedRig::pins_only(PartSpec::new(&module)))).run(&whole_plan(&module));
+        assert_eq!(run.verdict, verdict);
+        for scenario in run.scenarios {
+            let expected = if scenario.evidence.contains(&Evidence::Glass) {
+                Verdict::NotObserved
+            } else {
+                Verdict::Pass
+            };
+            assert_eq!(scenario.verdict, expected, "{}", scenario.id);
+        }
+    }
+}
+
+/// What is left needs an oscilloscope, a programmable driver, a meter on V0, or a climate chamber.
+#[test]
+fn every_testable_sheet_row_has_a_scenario() -> Result<(), Vec<String>> {
+    let untestable =
+        ["parallel.rise-fall", "electrical.levels", "electrical.lcd-supply", "ratings.temperature"];
+    let mut complaints = Vec::new();
+    for module in Module::built_in().unwrap() {
+        let scenarios = whole_plan(&module).not_run("", "").scenarios;
+        for row in module.sheet_rows().into_iter().filter(|row| !untestable.contains(&row.key.as_str())) {
+            let is_covered = scenarios
+                .iter()
+                .any(|scenario| !scenario.stimulus_only && scenario.covers.contains(&row.key));
+            complaints.extend((!is_covered).then(|| format!("{}: {}", module.id, row.key)));
+        }
+        let unsourced =
+            scenarios.iter().filter(|scenario| scenario.source.is_empty() || scenario.id.contains('~'));
+        complaints.extend(
+            unsourced.map(|scenario| format!("{}: {} lacks a source or an id", module.id, scenario.id)),
+        );
+    }
+    none(complaints)
+}
