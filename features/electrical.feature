@@ -45,7 +45,7 @@ Feature: Electrical characteristics
     And the supply is at its typical value
     Then the display shows "Low High"
 
-  @serial @id:electrical.vdd-typical-value @covers:electrical.vdd
+  @serial @id:electrical.vdd-typical-glass @covers:electrical.vdd
   Scenario: Text that is written at the typical supply shows
     Given an initialised module
     When the supply is at its typical value

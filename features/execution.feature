@@ -30,7 +30,7 @@ Feature: Execution times
     Then DDRAM passes the pattern test
 
   # A write-only module cannot say that it is busy, but it loses what comes too soon.
-  @serial @id:time.<key> @covers:time.<key>
+  @serial @id:time.after-<key> @covers:time.<key>
   Scenario Outline: An instruction that follows <name> at its limit is taken
     Likely cause: the oscillator, or <name>, is slow.
     Given a module initialised for two lines
@@ -50,7 +50,7 @@ Feature: Execution times
       | cgram-address   | Set CGRAM Address       | 0x40 |
       | ddram-address   | Set DDRAM Address       | 0x80 |
 
-  @serial @id:time.write @covers:time.write
+  @serial @id:time.after-write @covers:time.write
   Scenario: Data that follows data at its limit is taken
     Likely cause: the oscillator, or Write Data, is slow.
     Given an initialised module

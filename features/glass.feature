@@ -81,9 +81,11 @@ Feature: Incoming inspection of the glass
     And I write "C"
     And I send the instructions 0x38 0x81
     And I write "B"
-    And I send the instructions 0x40 0x87 0x80
+    And I send the instructions 0x40 0x80
     And I write "A"
-    Then the display shows "ABCDEFGH"
+    And I send the instructions 0x80 0x86
+    And I write "-"
+    Then the display shows "ABCDEF-H"
 
   @spi @slide-show @id:glass.spi @covers:init.reset @covers:spi.edge @covers:spi.rs @covers:spi.select @covers:time.write
   Scenario: Reset, sampling, chip select and execution times, as the glass shows them
@@ -109,6 +111,8 @@ Feature: Incoming inspection of the glass
     And I write "C"
     And I send the instructions 0x38 0x81
     And I write "B"
-    And I send the instructions 0x40 0x87 0x80
+    And I send the instructions 0x40 0x80
     And I write "A"
-    Then the display shows "ABCDEFGH"
+    And I send the instructions 0x80 0x86
+    And I write "-"
+    Then the display shows "ABCDEF-H"

@@ -41,12 +41,12 @@ fn from_dictionary(module: &Module, transcript: &Transcript) -> Option<String> {
     if fits(&[]) {
         return None;
     }
-    let few =
-        |kind: &'static FaultKind| Some(kind.variants(module).take(MAX_VARIANTS + 1).collect::<Vec<Fault>>());
-    let candidates =
-        FaultKind::all().iter().filter_map(few).filter(|variants| variants.len() <= MAX_VARIANTS);
+    // A match would say nothing about an amount, and its description would.
+    let kinds = FaultKind::all().iter().filter(|kind| !kind.has_amount());
+    let few = kinds.filter(|kind| kind.variants(module).nth(MAX_VARIANTS).is_none());
+    let candidates = few.flat_map(|kind| kind.variants(module));
     let mut explanations: Vec<Fault> = Vec::new();
-    for fault in candidates.flatten().filter(|fault| fits(std::slice::from_ref(fault))) {
+    for fault in candidates.filter(|fault| fits(std::slice::from_ref(fault))) {
         if fault.kind().name() == "absent" {
             return Some(format!("nothing answers: {}, or a control line is dead", fault.description()));
         }

@@ -32,6 +32,22 @@ pub(crate) struct Picture {
 }
 
 impl Picture {
+    /// A golden frame, whichever version of the ROM it was taken with, as the version `to` shows it.
+    pub fn restyled(golden: &Frame, to: Font) -> Self {
+        let glyphs = to.variants().iter().flat_map(|&from| (0x10..=0xFF).map(move |code| (from, code)));
+        let differing = glyphs.filter(|&(from, code)| from.glyph(code) != to.glyph(code));
+        let pairs = differing.map(|(from, code)| (Cell::character(from, code), Cell::character(to, code)));
+        let pairs: Vec<(Cell, Cell)> =
+            pairs.flat_map(|(old, new)| [(old, new), (old.underlined(), new.underlined())]).collect();
+        let mut frame = golden.clone();
+        for (row, column, cell) in golden.cells() {
+            if let Some(&(_, new)) = pairs.iter().find(|(old, _)| old.dots == cell.dots) {
+                frame.set(row, column, Cell { dots: new.dots, ..cell });
+            }
+        }
+        Self { frame, free: Vec::new() }
+    }
+
     /// What was seen, with the cells that are not bound set as expected.
     pub fn masked(&self, seen: &Frame) -> Frame {
         let mut masked = seen.clone();

@@ -45,6 +45,7 @@ pub enum Next {
 pub struct Runner {
     rig: Rc<RefCell<Box<dyn Rig>>>,
     emulation: Vec<String>,
+    diagnoses: bool,
 }
 
 /// cucumber makes a world for each scenario out of nothing, so a hook hands it the session.
@@ -80,12 +81,17 @@ fn done<'a>() -> LocalBoxFuture<'a, ()> {
 impl Runner {
     /// Takes the rig.
     pub fn new(rig: Box<dyn Rig>) -> Self {
-        Self { rig: Rc::new(RefCell::new(rig)), emulation: Vec::new() }
+        Self { rig: Rc::new(RefCell::new(rig)), emulation: Vec::new(), diagnoses: true }
     }
 
     /// Says in each [`Run::emulation`] how an emulated part was set up.
     pub fn with_emulation(self, emulation: Vec<String>) -> Self {
         Self { emulation, ..self }
+    }
+
+    /// Leaves out the search for a failed run's likely cause, which takes longer than the run.
+    pub fn without_diagnosis(self) -> Self {
+        Self { diagnoses: false, ..self }
     }
 
     /// What the rig can do.
@@ -142,7 +148,9 @@ impl Runner {
             last.reason = Some(format!("the module may still be switched on: {error}"));
         }
         run.judge();
-        diagnosis::explain(&mut run, &plan.module, session.transcript());
+        if self.diagnoses {
+            diagnosis::explain(&mut run, &plan.module, session.transcript());
+        }
         run
     }
 }

@@ -15,7 +15,8 @@ fn run_with(plan: &Plan, fault: &Fault, next: Next) -> Run {
     spec.faults.push(fault.clone());
     let rig =
         if fault.needs_glass(plan.module()) { EmulatedRig::new(spec) } else { EmulatedRig::pins_only(spec) };
-    Runner::new(Box::new(rig)).run_watched(plan, |_| next)
+    let runner = Runner::new(Box::new(rig));
+    if next == Next::Continue { runner } else { runner.without_diagnosis() }.run_watched(plan, |_| next)
 }
 
 /// Enough variants, in a seeded order, for every value of every parameter to occur: each line, cell, bit and dot row.
@@ -88,12 +89,12 @@ fn a_failure_names_the_line_the_cell_or_the_dot() -> Result<(), Vec<String>> {
     let mut cases: Vec<(String, String)> = [
         ("absent", "no module in the socket"),
         ("data-lines-bridged=DB1", "pins 8 and 9"),
-        ("ddram-stuck-high=0x45,3", "bit 3 of DDRAM cell 0x45"),
+        ("ddram-stuck-high=0x45,5", "bit 5 of DDRAM cell 0x45"),
         ("cgram-stuck-low=0x21,4", "bit 4 of CGRAM cell 0x21"),
         ("dead-dot=13,12", "dot 3, 4 of the character in row 2, column 3"),
         ("dead-row=11", "dot row 11"),
         ("dead-column=33", "dot column 33"),
-        ("dead-segment-driver=2", "from column 9"),
+        ("dead-segment-driver=2", "segment driver 2"),
         ("slow-oscillator=140", "about 14"),
         ("needs-data-hold=25", "data hold time"),
         ("bit-inverted=R/L", "R/L is inverted"),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use lcdconform_bench::{Question, Rig, Sight};
 use lcdconform_emulator::{Frame, snapshot};
-use lcdconform_modules::{Geometry, Instruction};
+use lcdconform_modules::{Font, Geometry, Instruction};
 use sha2::Digest;
 
 use super::memory::{Memory, ddram_pattern};
@@ -137,8 +137,11 @@ fn golden(context: &Context<'_>) -> Prepared {
             Err(Refusal::Mistake(format!("{} is not of a {geometry} glass: {cure}", path.display())))
         }
         Some(frame) => {
-            let picture = [Picture { frame, free: Vec::new() }];
-            action(move |bench| look(bench, &picture, WHOLE, false))
+            let mut pictures: Vec<Picture> =
+                versions(context.module.font).map(|font| Picture::restyled(&frame, font)).collect();
+            // A user's glyph may look like one of those that differ.
+            pictures.push(Picture { frame, free: Vec::new() });
+            action(move |bench| look(bench, &pictures, WHOLE, false))
         }
     }
 }
@@ -205,18 +208,21 @@ fn scroll_through_ddram(bench: &mut Bench<'_>) -> Result<(), Stop> {
     Ok(())
 }
 
-/// Makers' versions of one ROM differ in a few glyphs, and a module may have any of them.
+/// Makers' versions of one ROM differ in a few glyphs, and a module may have any of them. `own` comes first.
+fn versions(own: Font) -> impl Iterator<Item = Font> {
+    [own].into_iter().chain(own.variants().iter().copied().filter(move |&font| font != own))
+}
+
 fn look_for(
     bench: &mut Bench<'_>,
     expected: &Expected,
     question: &str,
     more_pages: bool,
 ) -> Result<(), Stop> {
-    let own = bench.module.font;
-    let fonts = [own].into_iter().chain(own.variants().iter().copied().filter(|&font| font != own));
     let draw = |font| expected.draw(bench.module.geometry, bench.host.mode(), font, &bench.scenario.glyphs);
     let undefined = || Stop::Invalid(format!("`{}` needs a glyph from `I define glyph`", bench.step_text()));
-    let pictures: Vec<Picture> = fonts.map(draw).collect::<Option<_>>().ok_or_else(undefined)?;
+    let pictures: Vec<Picture> =
+        versions(bench.module.font).map(draw).collect::<Option<_>>().ok_or_else(undefined)?;
     look(bench, &pictures, question, more_pages)
 }
 

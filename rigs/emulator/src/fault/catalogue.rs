@@ -142,7 +142,7 @@ pub(super) static KINDS: &[FaultKind] = &[
     kind("slow-oscillator", ANY, (&[Amount("KHZ", 10, 189)], "140"), |v| Oscillator(Frequency::from_khz(v[0].into())),
         "the oscillator runs at {0} kHz"),
     kind("slow-instruction", ANY, (&[Operation], "clear"), |v| Slow(Row::ALL[v[0] as usize].0),
-        "{0} takes a quarter longer than the sheet allows"),
+        "{0} takes longer than the sheet allows"),
     kind("needs-e-cycle", PARALLEL, (EXTRA, "200"), |v| needs(Limit::Cycle, v[0]),
         "the E cycle must be {0} ns longer than the sheet says"),
     kind("needs-e-width", PARALLEL, (EXTRA, "60"), |v| needs(Limit::Width, v[0]),

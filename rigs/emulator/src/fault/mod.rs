@@ -72,6 +72,11 @@ impl FaultKind {
         self.default
     }
 
+    /// Whether it has a size, such as a time or a rate, as well as a place.
+    pub fn has_amount(&self) -> bool {
+        self.axes.iter().any(|axis| matches!(axis, Axis::Amount(..)))
+    }
+
     /// Whether this module can have it.
     pub fn applies_to(&self, module: &Module) -> bool {
         let has_the_figure = match self.name {
