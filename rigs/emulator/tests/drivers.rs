@@ -212,7 +212,7 @@ mod i2c_character_display_0_5 {
     #[test]
     fn on_an_aip31068() {
         let board = greet!(CharacterDisplayAIP31068, Board::new(part(AIP31068), Setup::default()), STANDARD);
-        works(&board, &["warning busy", "warning init-sequence"]);
+        works(&board, &["warning busy"]);
     }
 
     #[test]

@@ -8,6 +8,9 @@ use super::Rule;
 /// The waits of Hitachi's reset by instruction: HD44780U datasheet, figures 23 and 24.
 const HITACHI_RESET_WAITS: [Time; 2] = [Time::from_us(4100), Time::from_us(100)];
 
+/// No datasheet of the family asks for less, so this much binds even where a module's own figure is borrowed.
+const SHORTEST_POWER_ON_WAIT: Time = Time::from_ms(15);
+
 macro_rules! limits {
     ($($limit:ident $rule:ident $name:literal)+) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -270,9 +273,12 @@ pub(super) fn reset_waits(module: &Module) -> Option<[Time; 2]> {
 
 fn start_up(module: &Module) -> Vec<(Limit, Bound)> {
     let init = &module.init;
-    let power_on = Bound::both(Some(init.power_on_wait), module.controller.reset.power_on_wait);
-    let resets = reset_waits(module)
-        .map_or(HITACHI_RESET_WAITS.map(Bound::advice), |waits| waits.map(Bound::contract));
+    let own_wait =
+        if init.stand_in { init.power_on_wait.min(SHORTEST_POWER_ON_WAIT) } else { init.power_on_wait };
+    let power_on = Bound::both(Some(own_wait), init.power_on_wait.max(module.controller.reset.power_on_wait));
+    let from_flow = if init.stand_in { Bound::advice } else { Bound::contract };
+    let resets =
+        reset_waits(module).map_or(HITACHI_RESET_WAITS.map(Bound::advice), |waits| waits.map(from_flow));
     let mut bounds =
         vec![(Limit::PowerOn, power_on), (Limit::FirstReset, resets[0]), (Limit::SecondReset, resets[1])];
     for pair in init.eight_bit.windows(2) {
@@ -282,7 +288,7 @@ fn start_up(module: &Module) -> Vec<(Limit, Bound)> {
             _ => None,
         };
         if let (Some(limit), InitStep::Wait(wait)) = (limit, pair[1]) {
-            bounds.push((limit, Bound::advice(wait)));
+            bounds.push((limit, from_flow(wait)));
         }
     }
     bounds

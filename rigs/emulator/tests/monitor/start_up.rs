@@ -19,6 +19,23 @@ fn the_power_on_wait_is_judged_only_where_vdd_shows_it() {
 }
 
 #[test]
+fn a_borrowed_init_gives_warnings_down_to_the_familys_shortest_wait() {
+    let after = |wait| faults(&Lines::eight_wires().power_on().wait(wait * MS).init().judge("rf1602a"));
+    assert_eq!([after(14), after(39)], [["error power-on-wait"], ["warning power-on-wait"]]);
+    assert_eq!(after(40), NONE);
+    let report = Lines::four_wires().nibble(3, 4 * MS).nibble(3, MS).nibble(3, MS).judge("rf1602a");
+    assert_eq!(faults(&report), ["warning init-wait"]);
+}
+
+#[test]
+fn four_bit_mode_is_no_choice_on_the_rw1063s_serial_bus() {
+    assert_eq!(
+        faults(&Lines::spi().spi_bytes(false, &[0x28]).judge("amc0802br-spi")),
+        ["warning init-sequence"]
+    );
+}
+
+#[test]
 fn a_module_that_is_known_to_be_running_raises_no_question() {
     let options = Options { already_running: true, ..Options::default() };
     assert_eq!(Lines::eight_wires().init().text("A").judge_with(&module("hd44780"), options).findings, []);

@@ -90,7 +90,7 @@ impl StartUp {
             Some(Instruction::FunctionSet { eight_bit, .. }) => {
                 self.function_is_set = true;
                 self.init = Some((Vec::new(), false));
-                if !eight_bit && module.bus != Bus::Parallel {
+                if !eight_bit && module.bus != Bus::Parallel && module.controller.serial_needs_eight_bit {
                     let message =
                         || format!("Function Set {:#04X} selects 4-bit mode on a serial bus", access.byte);
                     ledger.flag(Symptom::SerialFourBit, Span::at(access.end), message);
