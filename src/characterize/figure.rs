@@ -136,6 +136,9 @@ pub struct Figure {
     pub min: Option<f64>,
     /// The most that they allow.
     pub max: Option<f64>,
+    /// How far past `max` it must lie to count as outside, for the fixture's own error.
+    #[serde(default)]
+    pub allowance: f64,
     pub method: String,
 }
 
@@ -156,6 +159,7 @@ impl Figure {
             high,
             min,
             max,
+            allowance: 0.0,
             method: method.into(),
         }
     }
@@ -169,7 +173,9 @@ impl Figure {
         let (low, high) = self.ends();
         match () {
             () if min.is_none_or(|min| low >= min) && max.is_none_or(|max| high <= max) => Standing::Inside,
-            () if min.is_some_and(|min| high <= min) || max.is_some_and(|max| low >= max) => {
+            () if min.is_some_and(|min| high <= min)
+                || max.is_some_and(|max| low >= max + self.allowance) =>
+            {
                 Standing::Outside
             }
             () => Standing::Undecided,

@@ -14,6 +14,8 @@ const METHOD: &str =
 pub fn measure(subject: &mut Subject<'_>, record: &mut Characterization) -> Result<(), RigError> {
     let Op::Parallel(ample) = subject.host.relaxed_timing() else { return Ok(()) };
     let tick = subject.tick();
+    // A real fixture's lines are skewed against each other, and a good module must not fail for that.
+    let allowance = if subject.rig.identity().firmware.is_some() { tick.into() } else { 0.0 };
     // What has been found so far, with a quarter to spare.
     let mut tight = ample;
     for interval in Interval::ALL {
@@ -34,7 +36,9 @@ pub fn measure(subject: &mut Subject<'_>, record: &mut Characterization) -> Resu
             Some(Edge { fails, works }) => {
                 *figure_of(&mut tight, interval) = (works + works / 4).next_multiple_of(tick).min(most);
                 let (low, high) = (fails.map(f64::from), Some(works.into()));
-                record.figures.push(Figure::new(quantity, subject.module, low, high, METHOD));
+                record
+                    .figures
+                    .push(Figure { allowance, ..Figure::new(quantity, subject.module, low, high, METHOD) });
             }
             None => record.miss(quantity.name(), &format!("it fails even with {most} ns")),
         }
