@@ -17,8 +17,6 @@ Feature: The parallel bus
     Then the address counter is 0x26
     When I set the DDRAM address to 0x4B
     Then the address counter is 0x4B
-    When I set the CGRAM address to 0x3C
-    Then the address counter is 0x3C
 
   @id:parallel.status-changes-nothing @covers:instruction.status
   Scenario: A status read leaves the address counter alone

@@ -226,3 +226,28 @@ fn steps_and_faults_are_listed() {
     assert_eq!(named("i2c-wrong-strap")["modules"], json!(["amc1602a-i2c"]));
     assert_eq!(named("ddram-aliased")["needs_glass_on"], json!(["amc1602a-i2c", "amc0802br-spi"]));
 }
+
+#[test]
+fn the_documented_catalogue_and_example_are_the_real_ones() {
+    let (page, faults) = (include_str!("../docs/faults.md"), words("faults --format json").json());
+    let faults = faults.as_array().unwrap();
+    assert_eq!(page.lines().filter(|line| line.starts_with("| `")).count(), faults.len());
+    for fault in faults {
+        let start = format!(
+            "| `{}` | {} |",
+            fault["usage"].as_str().unwrap(),
+            fault["description"].as_str().unwrap()
+        );
+        let row =
+            page.lines().find(|line| line.starts_with(&start)).unwrap_or_else(|| panic!("no row {start}"));
+        let marks = &row[start.len()..];
+        assert_eq!(
+            marks.contains("glass") || marks.contains("either"),
+            fault["needs_glass"] == true,
+            "{row}"
+        );
+    }
+    let example =
+        include_str!("../docs/features.md").split("```").nth(1).unwrap().trim_start_matches("gherkin");
+    run_own(example, "--module rf1602a").exits(0);
+}

@@ -53,7 +53,7 @@ impl Out {
 
     /// Takes what a scenario left. `stored` holds the runs before this one.
     pub fn keep(&mut self, stored: &StoredRun, finished: &mut Finished<'_>, module: &Module) {
-        for new in finished.snapshots {
+        for new in finished.snapshots.iter().filter(|seen| seen.is_new) {
             self.snapshots.insert(new.path.clone(), snapshot::write(&new.frame, module.font));
         }
         let Some(folder) = &self.folder else { return };

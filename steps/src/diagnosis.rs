@@ -7,7 +7,7 @@ use lcdconform_emulator::{Fault, FaultKind, Frame, PartSpec};
 use lcdconform_modules::Module;
 
 use crate::transcript::Transcript;
-use crate::{Run, Verdict};
+use crate::{Plan, Run, Verdict};
 
 /// Faults with more variants than this are of cells and dots, which a mismatch points at by itself.
 const MAX_VARIANTS: usize = 10;
@@ -17,16 +17,36 @@ const MAX_EXPLANATIONS: usize = 4;
 const STUCK_AFTER: usize = 8;
 const DRIVER_COLUMNS: usize = 40;
 
-/// Names the one cause behind a run's failures, where one can be told; else the first failure's.
-pub(crate) fn explain(run: &mut Run, module: &Module, transcript: &Transcript) {
+/// Names the one cause behind a run's failures, where one can be told; else the most telling failure's.
+pub(crate) fn explain(run: &mut Run, plan: &Plan, transcript: &Transcript) {
     if run.verdict != Verdict::Fail {
         return;
     }
-    let common = from_dictionary(module, transcript).or_else(|| stuck_line(module, transcript));
-    for failure in run.scenarios.iter_mut().filter_map(|scenario| scenario.failure.as_mut()) {
-        failure.likely_cause = common.clone().or(failure.likely_cause.take());
-        run.likely_cause = run.likely_cause.take().or(failure.likely_cause.clone());
+    let module = plan.module();
+    if let Some(common) = from_dictionary(module, transcript).or_else(|| stuck_line(module, transcript)) {
+        for failure in run.scenarios.iter_mut().filter_map(|scenario| scenario.failure.as_mut()) {
+            failure.likely_cause = Some(common.clone());
+        }
+        run.likely_cause = Some(common);
+        return;
     }
+    let causes = run.scenarios.iter().zip(&plan.scenarios).filter_map(|(scenario, planned)| {
+        let cause = scenario.failure.as_ref()?.likely_cause.as_ref()?;
+        // A reading points more exactly than a picture, and a picture than the scenario's general remark.
+        let rank = match scenario.frames.iter().rfind(|check| !check.matched) {
+            _ if Some(cause) == planned.cause.as_ref() => 3,
+            Some(check) if !is_uniform(&check.expected) => 2,
+            Some(_) => 1,
+            None => 0,
+        };
+        Some((rank, cause))
+    });
+    run.likely_cause = causes.min_by_key(|&(rank, _)| rank).map(|(_, cause)| cause.clone());
+}
+
+/// Whether every dot is lit, or every dot clear. Only such a picture tells the glass's faults from the controller's.
+fn is_uniform(frame: &Frame) -> bool {
+    [[0x1F; 8], [0; 8]].into_iter().any(|dots| frame.cells().all(|(.., cell)| cell.dots == dots))
 }
 
 /// Replays the run on a model of each catalogued fault, and names those that answer as the module did.
@@ -109,18 +129,17 @@ pub(crate) fn of_dots(expected: &Frame, actual: &Frame) -> Option<String> {
     let never_lit = all(&|x, y| !lit(actual, x, y));
     let state = if never_lit { "does not light" } else { "does not clear" };
     let cell = format!("the character in row {}, column {}", y / 8 + 1, x / 5 + 1);
-    let is_solid = expected.cells().all(|(.., cell)| cell.dots == [0x1F; 8]);
-    let is_blank = expected.cells().all(|(.., cell)| cell.dots == [0; 8]);
+    let (in_one_line, in_one_cell) =
+        (all(&|x2, _| x2 == x) || all(&|_, y2| y2 == y), all(&|x2, y2| (x2 / 5, y2 / 8) == (x / 5, y / 8)));
     Some(match () {
-        () if wrong.len() == 1 => format!("dot {}, {} of {cell} {state}", x % 5 + 1, y % 8 + 1),
-        () if all(&|x2, y2| (x2 % 5, y2 % 8) == (x % 5, y % 8)) && !all(&|x2, _| x2 == x) => {
-            format!("dot {}, {} of one glyph {state}: a CGRAM cell is faulty", x % 5 + 1, y % 8 + 1)
-        }
-        () if all(&|x2, y2| (x2 / 5, y2 / 8) == (x / 5, y / 8)) && !all(&|x2, _| x2 == x) && !is_solid => {
+        () if in_one_cell && !in_one_line => {
             format!("{cell} is wrong: its DDRAM cell is faulty, or missed a write")
         }
-        // Only a uniform picture tells the glass's faults from the controller's.
-        () if !is_solid && !is_blank => return None,
+        () if !is_uniform(expected) => return None,
+        () if wrong.len() == 1 => format!("dot {}, {} of {cell} {state}", x % 5 + 1, y % 8 + 1),
+        () if all(&|x2, y2| (x2 % 5, y2 % 8) == (x % 5, y % 8)) => {
+            format!("dot {}, {} of one glyph {state}: a CGRAM cell is faulty", x % 5 + 1, y % 8 + 1)
+        }
         () if all(&|x2, _| x2 == x) => format!("dot column {} {state}: a segment line is broken", x + 1),
         () if all(&|_, y2| y2 == y) => format!("dot row {} {state}: a common line is broken", y + 1),
         () if wrong.len() == expected.columns() * expected.rows() * 40 => {

@@ -149,7 +149,7 @@ impl Runner {
         }
         run.judge();
         if self.diagnoses {
-            diagnosis::explain(&mut run, &plan.module, session.transcript());
+            diagnosis::explain(&mut run, plan, session.transcript());
         }
         run
     }

@@ -85,7 +85,7 @@ fn each_kind_fails_a_whole_run_with_a_cause() -> Result<(), Vec<String>> {
 #[test]
 fn a_failure_names_the_line_the_cell_or_the_dot() -> Result<(), Vec<String>> {
     let module = Module::find("amc1602gr").unwrap();
-    let plan = incoming_plan(&module);
+    let plan = common::whole_plan(&module);
     let mut cases: Vec<(String, String)> = [
         ("absent", "no module in the socket"),
         ("data-lines-bridged=DB1", "pins 8 and 9"),
