@@ -18,16 +18,16 @@ pub mod text;
 pub mod topic;
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use lcdconform_modules::{Controller, Module};
 use lcdconform_steps::Verdict;
-use tempfile::NamedTempFile;
 
 use self::plan::{Group, Plan};
 use self::record::Characterization;
 use self::stream::StreamArgs;
 use crate::console::Console;
+use crate::report::files;
 use crate::rig::RigArgs;
 use crate::status::{Failure, Status};
 
@@ -53,7 +53,10 @@ pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
     let known = Controller::built_in().map_err(Failure::input)?;
     let mut rig = args.rig.open(&module)?;
     // A folder that cannot be written is found out before an operator has answered anything.
-    let draft = args.out.as_deref().map(draft_in).transpose()?;
+    if let Some(folder) = &args.out {
+        let trial = fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
+        trial.map_err(|error| Failure::writing(folder, error))?;
+    }
 
     let mut record = Characterization::begin(&module, rig.identity(), args.rig.emulation());
     let plan = Plan { groups: &args.only, streams: args.streams, known: &known };
@@ -64,9 +67,8 @@ pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
     }
     console.json(&record);
     text::print(&record, console);
-    if let Some((draft, path)) = draft {
-        serde_json::to_writer_pretty(&draft, &record).map_err(|error| Failure::writing(&path, error))?;
-        draft.persist(&path).map_err(|error| Failure::writing(&path, error))?;
+    if let Some(folder) = &args.out {
+        files::save(&folder.join(record::FILE_NAME), serde_json::to_vec_pretty(&record))?;
     }
     outcome.map_err(Failure::rig)?;
     Ok(match record.verdict {
@@ -74,12 +76,4 @@ pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
         Verdict::Fail => Status::Nonconforming,
         _ => Status::NotJudged,
     })
-}
-
-/// A file that takes the record's place only once it is whole, and that place.
-fn draft_in(folder: &Path) -> Result<(NamedTempFile, PathBuf), Failure> {
-    // Unlike a temporary file, a record is for others to read.
-    let create = |path: &Path| fs::File::create_new(path);
-    let draft = fs::create_dir_all(folder).and_then(|()| tempfile::Builder::new().make_in(folder, create));
-    Ok((draft.map_err(|error| Failure::writing(folder, error))?, folder.join(record::FILE_NAME)))
 }

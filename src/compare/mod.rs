@@ -20,11 +20,7 @@ use crate::rig::RigArgs;
 use crate::status::{Failure, Status};
 
 #[derive(Debug, clap::Args)]
-#[command(
-    mut_group("CaptureOptions", |group| group.requires("capture")),
-    mut_group("StreamArgs", |group| group.requires("random")),
-    mut_group("RigArgs", |group| group.requires("random"))
-)]
+#[command(mut_args = tied_to_its_switch)]
 pub struct Args {
     /// The part in use: a built-in module, a module file, or what `run --out` or `characterize --out` wrote
     ///
@@ -50,6 +46,15 @@ pub struct Args {
     streams: StreamArgs,
     #[command(flatten)]
     rig: RigArgs,
+}
+
+/// Without its switch, such an option would be passed over in silence.
+fn tied_to_its_switch(option: clap::Arg) -> clap::Arg {
+    match option.get_help_heading() {
+        Some("Capture") => option.requires("capture"),
+        Some("Rig" | "Random streams") => option.requires("random"),
+        _ => option,
+    }
 }
 
 pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {

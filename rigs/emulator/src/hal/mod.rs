@@ -9,7 +9,7 @@
 //! let mut delay = board.delay();
 //! let mut lcd = HD44780::new_4bit(rs, e, d4, d5, d6, d7, &mut delay).unwrap();
 //! lcd.write_str("Hello", &mut delay).unwrap();
-//! assert_eq!(board.text()[0].trim_end(), "Hello");
+//! assert_eq!(board.text()[0].trim_end(), "Hello_"); // this driver leaves the cursor on
 //! # Ok::<(), lcdconform_modules::SpecError>(())
 //! ```
 //!
@@ -157,7 +157,7 @@ impl Board {
         self.wires.borrow_mut().frame()
     }
 
-    /// Each row of the glass as the characters that it shows.
+    /// Each row of the glass as the characters that it shows. The cursor under a blank cell is `_`.
     pub fn text(&self) -> Vec<String> {
         self.frame().text(self.wires.borrow().spec().font)
     }
