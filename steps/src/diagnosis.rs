@@ -6,8 +6,9 @@ use lcdconform_bench::EmulatedRig;
 use lcdconform_emulator::{Fault, FaultKind, Frame, PartSpec};
 use lcdconform_modules::Module;
 
+use crate::plan::Planned;
 use crate::transcript::Transcript;
-use crate::{Plan, Run, Verdict};
+use crate::{Plan, Run, ScenarioResult, Verdict};
 
 /// Faults with more variants than this are of cells and dots, which a mismatch points at by itself.
 const MAX_VARIANTS: usize = 10;
@@ -30,18 +31,27 @@ pub(crate) fn explain(run: &mut Run, plan: &Plan, transcript: &Transcript) {
         run.likely_cause = Some(common);
         return;
     }
-    let causes = run.scenarios.iter().zip(&plan.scenarios).filter_map(|(scenario, planned)| {
-        let cause = scenario.failure.as_ref()?.likely_cause.as_ref()?;
-        // A reading points more exactly than a picture, and a picture than the scenario's general remark.
-        let rank = match scenario.frames.iter().rfind(|check| !check.matched) {
-            _ if Some(cause) == planned.cause.as_ref() => 3,
-            Some(check) if !is_uniform(&check.expected) => 2,
-            Some(_) => 1,
-            None => 0,
-        };
-        Some((rank, cause))
-    });
-    run.likely_cause = causes.min_by_key(|&(rank, _)| rank).map(|(_, cause)| cause.clone());
+    let ranks: Vec<Option<u8>> =
+        run.scenarios.iter().zip(&plan.scenarios).map(|(result, planned)| rank(result, planned)).collect();
+    let best = ranks.iter().flatten().min().copied();
+    for (scenario, rank) in run.scenarios.iter_mut().zip(ranks) {
+        if let Some(failure) = &mut scenario.failure {
+            // Beside a better explanation, a vaguer one only misleads.
+            failure.likely_cause = failure.likely_cause.take().filter(|_| rank == best);
+            run.likely_cause = run.likely_cause.take().or(failure.likely_cause.clone());
+        }
+    }
+}
+
+/// How vague a failure's cause is. A reading points more exactly than a picture, and that than a general remark.
+fn rank(result: &ScenarioResult, planned: &Planned) -> Option<u8> {
+    let cause = result.failure.as_ref()?.likely_cause.as_ref()?;
+    Some(match result.frames.iter().rfind(|check| !check.matched) {
+        _ if Some(cause) == planned.cause.as_ref() => 3,
+        Some(check) if !is_uniform(&check.expected) => 2,
+        Some(_) => 1,
+        None => 0,
+    })
 }
 
 /// Whether every dot is lit, or every dot clear. Only such a picture tells the glass's faults from the controller's.

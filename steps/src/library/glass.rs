@@ -10,7 +10,7 @@ use sha2::Digest;
 use super::memory::{Memory, ddram_pattern};
 use super::{Context, Definition, Need, Prepared, Refusal, action, only_if};
 use crate::expected::{Expected, Picture};
-use crate::session::{Bench, Stop};
+use crate::session::{Bench, Current, Stop};
 use crate::{FrameCheck, Snapshot, diagnosis};
 
 const BLANK: Option<u8> = Some(b' ');
@@ -240,56 +240,51 @@ fn look(bench: &mut Bench<'_>, pictures: &[Picture], question: &str, more_pages:
 
     let mut check =
         FrameCheck { step: bench.step_text(), matched: true, expected: usual.frame.clone(), actual: None };
-    let words = |frame: &Frame| {
-        let rows: Vec<String> =
-            frame.text(font).iter().map(|row| format!("\"{}\"", row.trim_end())).collect();
-        rows.join(" / ")
-    };
-    let is_deferred = sight == Sight::Deferred;
-    let outcome = match sight {
-        Sight::Confirmed | Sight::Deferred => Ok(()),
-        Sight::Dots(seen) => match pictures.iter().position(|picture| picture.masked(&seen) == picture.frame)
-        {
-            Some(0) => Ok(()),
-            Some(_) => {
-                bench
-                    .scenario
-                    .result
-                    .notes
-                    .push(format!("some glyphs are another maker's version of the {font} ROM"));
-                Ok(())
+    let Current { result, unanswered, .. } = &mut *bench.scenario;
+    let earlier_slides = result.frames.len() - *unanswered;
+    *unanswered = if sight == Sight::Deferred { *unanswered + 1 } else { 0 };
+    let stop = match sight {
+        Sight::Confirmed | Sight::Deferred => None,
+        Sight::Denied => {
+            Some(Stop::mismatch(in_words(&usual.frame, font), "that the display does not show it", None))
+        }
+        Sight::Dots(seen) => {
+            let shown = pictures.iter().position(|picture| picture.masked(&seen) == picture.frame);
+            if shown.is_some_and(|index| index > 0) {
+                result.notes.push(format!("some glyphs are another maker's version of the {font} ROM"));
             }
-            None => {
-                let seen = usual.masked(&seen);
-                let count: u32 = (seen.cells().zip(usual.frame.cells()))
-                    .map(|((.., a), (.., b))| {
-                        (u64::from_be_bytes(a.dots) ^ u64::from_be_bytes(b.dots)).count_ones()
-                    })
-                    .sum();
-                let difference = match count {
-                    0 => "with other blinking".to_owned(),
-                    1 => "with 1 wrong dot".to_owned(),
-                    _ => format!("with {count} wrong dots"),
-                };
-                let cause = diagnosis::of_dots(&usual.frame, &seen);
-                let stop =
-                    Stop::mismatch(words(&usual.frame), format!("{}, {difference}", words(&seen)), cause);
-                check.actual = Some(seen);
-                Err(stop)
-            }
-        },
-        Sight::Denied => Err(Stop::mismatch(words(&usual.frame), "that the display does not show it", None)),
+            check.actual = shown.is_none().then(|| usual.masked(&seen));
+            check.actual.as_ref().map(|seen| wrong_dots(&usual.frame, seen, font))
+        }
         _ => {
-            let frames = &mut bench.scenario.result.frames;
-            frames.truncate(frames.len() - bench.scenario.unanswered);
+            result.frames.truncate(earlier_slides);
             return Err(Stop::Unobserved("the operator could not tell".to_owned()));
         }
     };
-    check.matched = outcome.is_ok();
-    let frames = &mut bench.scenario.result.frames;
+    result.frames.push(check);
     // An operator's one answer stands for every slide since the last.
-    frames.iter_mut().rev().take(bench.scenario.unanswered).for_each(|slide| slide.matched = check.matched);
-    frames.push(check);
-    bench.scenario.unanswered = if is_deferred { bench.scenario.unanswered + 1 } else { 0 };
-    outcome
+    result.frames[earlier_slides..].iter_mut().for_each(|slide| slide.matched = stop.is_none());
+    stop.map_or(Ok(()), Err)
+}
+
+fn wrong_dots(expected: &Frame, seen: &Frame, font: Font) -> Stop {
+    let bits =
+        |frame: &Frame| frame.cells().map(|(.., cell)| u64::from_be_bytes(cell.dots)).collect::<Vec<u64>>();
+    let difference = match bits(expected).into_iter().zip(bits(seen)).map(|(a, b)| (a ^ b).count_ones()).sum()
+    {
+        0 => "other blinking".to_owned(),
+        1 => "1 wrong dot".to_owned(),
+        count @ 2_u32.. => format!("{count} wrong dots"),
+    };
+    let actual = format!("{}, with {difference}", in_words(seen, font));
+    Stop::mismatch(in_words(expected, font), actual, diagnosis::of_dots(expected, seen))
+}
+
+/// The rows as quoted text, up to the last that is not blank.
+fn in_words(frame: &Frame, font: Font) -> String {
+    let rows = frame.text(font);
+    let Some(last) = rows.iter().rposition(|row| !row.trim().is_empty()) else {
+        return "no dot lit".to_owned();
+    };
+    rows[..=last].iter().map(|row| format!("\"{}\"", row.trim_end())).collect::<Vec<String>>().join(" / ")
 }
