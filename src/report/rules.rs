@@ -58,11 +58,12 @@ pub fn outcomes(record: &CheckRecord) -> Vec<Outcome<'_>> {
             _ => true,
         };
         let lacks_init = || record.assumptions.iter().any(|sentence| sentence.starts_with(NO_INIT));
+        let only_notes = findings.iter().all(|finding| finding.severity == Severity::Note);
         let unobserved = match rule {
+            Rule::InitSequence if lacks_init() && only_notes => Some("the init was not recorded"),
             _ if is_seen => None,
             _ if is_silent => Some("nothing reached the module"),
             _ if TIMED.contains(&rule) => Some("the capture has no such interval to measure"),
-            Rule::InitSequence if lacks_init() => Some("the init was not recorded"),
             _ => None,
         };
         (is_seen || is_of_this_bus).then_some(Outcome { rule, findings, unobserved })

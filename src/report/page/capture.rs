@@ -24,7 +24,7 @@ struct Stop<'a> {
     shown: &'a TimedFrame,
     /// How long it stayed, unless it is the last.
     stay: Option<String>,
-    /// The findings that first came since the frame before, each with its number.
+    /// The errors and warnings that first came since the frame before, each with its number.
     findings: Vec<(usize, &'a Finding)>,
 }
 
@@ -59,17 +59,43 @@ impl<'a> Page<'a> {
         let listed = listed.into_iter().filter(|&(severity, _)| number(severity) > 0);
         let listed: Vec<String> = listed.map(|(severity, noun)| count(number(severity), noun)).collect();
         match &self.record.reason {
+            Some(_) if number(Severity::Error) > 0 => {
+                format!("The traffic has {}:", count(number(Severity::Error), "error"))
+            }
             Some(reason) => sentence(reason),
-            None if listed.is_empty() => "The traffic breaks no rule.".to_owned(),
-            None => format!("The traffic has no error, and {}.", listed.join(" and ")),
+            None if listed.is_empty() => {
+                "The traffic breaks no rule, as far as the capture shows.".to_owned()
+            }
+            None => format!("The traffic has no error. It has {}.", listed.join(" and ")),
         }
     }
 
+    /// The findings of at least this severity, each with its number.
+    fn findings(&self, severity: Severity) -> impl Iterator<Item = (usize, &'a Finding)> {
+        (1..).zip(&self.record.findings).filter(move |(_, finding)| finding.severity <= severity)
+    }
+
+    fn errors(&self) -> Vec<(usize, &'a Finding)> {
+        self.findings(Severity::Error).collect()
+    }
+
+    fn has_marks(&self) -> bool {
+        self.findings(Severity::Warning).next().is_some()
+    }
+
     /// Each reason for which rules were not observed or not decided, with those rules.
-    fn unobserved(&self) -> Vec<(&'static str, Vec<&'static str>)> {
-        let reason = |outcome: &rules::Outcome<'_>| match outcome.gravest() {
-            Some(Severity::Inconclusive) => Some("the capture is too coarse to decide"),
-            _ => outcome.unobserved,
+    fn unobserved(&self) -> Vec<(&'a str, Vec<&'static str>)> {
+        let reason = |outcome: &rules::Outcome<'a>| match outcome
+            .findings
+            .iter()
+            .copied()
+            .find(|finding| finding.severity == Severity::Inconclusive)
+        {
+            Some(finding) if finding.decisive_rate_hz.is_some() => {
+                Some("the sample rate is too low to decide")
+            }
+            Some(finding) => Some(finding.message.trim_end_matches('.')),
+            None => outcome.unobserved,
         };
         grouped(
             rules::outcomes(self.record)
@@ -79,7 +105,7 @@ impl<'a> Page<'a> {
     }
 
     fn stops(&self) -> Vec<Stop<'a>> {
-        let (frames, findings) = (&self.record.frames, &self.record.findings);
+        let frames = &self.record.frames;
         let time_of = |index: usize| frames.get(index).map(|saved| saved.shown.time_ns);
         let stop = |index: usize| {
             let (shown, next) = (&frames[index].shown, time_of(index + 1));
@@ -91,10 +117,7 @@ impl<'a> Page<'a> {
             Stop {
                 shown,
                 stay: next.map(|next| instant(&next.saturating_sub(shown.time_ns)).to_string()),
-                findings: (1..)
-                    .zip(findings)
-                    .filter(|(_, found)| found.severity != Severity::Note && is_new(found))
-                    .collect(),
+                findings: self.findings(Severity::Warning).filter(|(_, found)| is_new(found)).collect(),
             }
         };
         (0..frames.len()).map(stop).collect()

@@ -127,7 +127,7 @@ impl Subject<'_> {
         })
     }
 
-    /// A lane for each control line, and one for all the data lines.
+    /// A lane for each control line, and one for all the data lines. A supply that stays on needs none.
     fn lanes(&self, x: &dyn Fn(f64) -> f64) -> Vec<Lane> {
         let data_line = |name: &str| name.strip_prefix('d')?.parse::<u32>().ok().filter(|&line| line < 8);
         let signals = || self.signals.iter().zip(0..u32::BITS);
@@ -138,7 +138,10 @@ impl Subject<'_> {
         let mut lanes: Vec<Lane> = Vec::new();
         for (name, bit) in signals().filter(|(name, _)| data_line(name).is_none()) {
             let name = if name == "rw" { "R/W".to_owned() } else { name.to_uppercase() };
-            lanes.push(line(name, middle(lanes.len()), &self.stretches(x, |levels| levels >> bit & 1)));
+            let stretches = self.stretches(x, |levels| levels >> bit & 1);
+            if name != "VDD" || stretches.iter().any(|stretch| stretch.value == 0) {
+                lanes.push(line(name, middle(lanes.len()), &stretches));
+            }
         }
         if let (Some(&(lowest, _)), Some(&(highest, _))) = (data.iter().min(), data.iter().max()) {
             let byte =

@@ -2,12 +2,17 @@
 
 const WIDTH: f64 = 140.0;
 /// The scale ends this far past the largest figure.
-const HEADROOM: f64 = 1.12;
+const HEADROOM: f64 = 0.12;
 
 /// The range that conforms, the limits as ticks, and the value as a dot. The markup is made of numbers alone.
 pub fn gauge(value: f64, min: Option<f64>, max: Option<f64>) -> String {
     let figures = || [Some(value), min, max].into_iter().flatten();
-    let (low, high) = (figures().fold(0.0, f64::min) * HEADROOM, figures().fold(0.0, f64::max) * HEADROOM);
+    let (least, most) = (figures().fold(value, f64::min), figures().fold(value, f64::max));
+    // A range fills the scale. A single limit is seen from zero.
+    let (low, high) = match min.and(max) {
+        Some(_) => (least - (most - least) * HEADROOM, most + (most - least) * HEADROOM),
+        None => (least.min(0.0) * (1.0 + HEADROOM), most.max(0.0) * (1.0 + HEADROOM)),
+    };
     let x = |figure: f64| if high > low { 5.0 + (WIDTH - 10.0) * (figure - low) / (high - low) } else { 5.0 };
     let (from, to) = (min.map_or(5.0, x), max.map_or(WIDTH - 5.0, x));
     let ticks: String =

@@ -12,6 +12,8 @@ use lcdconform_modules::Glass;
 /// Around the dots, in dot pitches.
 const MARGIN: f64 = 2.5;
 const PIXELS_PER_DOT: f64 = 5.0;
+/// The true gap between dots is under half a pixel at this size, and would blur.
+const SHRINK: f64 = 0.94;
 const CELLS_MAGNIFIED: usize = 6;
 
 /// The distinct paths of a page, each with its number.
@@ -62,7 +64,7 @@ impl Painter<'_> {
         self.draw_against(frame, frame)
     }
 
-    /// The frame, with a mark around each dot that differs from `other`.
+    /// The frame, with a mark around each dot and each cell that differs from `other`.
     pub fn draw_against(&self, frame: &Frame, other: &Frame) -> String {
         let Glass { dot_mm, dot_pitch_mm, background, ink, .. } = self.glass;
         let dot = [0, 1].map(|axis| dot_mm[axis] / dot_pitch_mm[axis]);
@@ -77,7 +79,13 @@ impl Painter<'_> {
         };
         let wrong = |row: usize, column: usize, cell: Cell| difference(cell, other.cell(row, column));
         let blinking = |_: usize, _: usize, cell: Cell| if cell.blinks { Cell::SOLID.dots } else { [0; 8] };
+        let differing = frame.cells().filter(|&(row, column, cell)| cell != other.cell(row, column));
+        let boxes = differing.filter(|_| frame.columns() > 1).map(|(row, column, _)| {
+            let [left, top] = self.origin(row, column);
+            format!("M{:.2} {:.2}h5.9v8.6h-5.9z", left - 0.5, top - 0.8)
+        });
         let layers = [
+            self.paths.place(boxes.collect(), r#" class="around""#),
             layer(&wrong, r#" class="wrong""#),
             layer(&wrong, &format!(r#" stroke="{background}""#)),
             layer(&|_, _, _| Cell::SOLID.dots, r#" class="clear""#),
@@ -130,9 +138,6 @@ impl Painter<'_> {
         format!("M{left} {top}{path}")
     }
 }
-
-/// The true gap between dots is under half a pixel at this size, and would blur.
-const SHRINK: f64 = 0.94;
 
 fn hundredths(number: f64) -> f64 {
     (number * 100.0).round() / 100.0

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use lcdconform_emulator::{Cell, Frame};
-use lcdconform_modules::Module;
+use lcdconform_modules::{Bus, Module};
 use lcdconform_steps::{FrameCheck, Measurement, Run, ScenarioResult, Verdict};
 
 use super::gauge::gauge;
@@ -176,6 +176,11 @@ impl<'a> Section<'a> {
     pub fn features(&self) -> Vec<Feature<'a>> {
         let by_name = grouped(self.entries.iter().map(|entry| (entry.scenario.feature.as_str(), *entry)));
         by_name.into_iter().map(|(name, entries)| Feature { name, entries }).collect()
+    }
+
+    pub fn bus(&self) -> String {
+        let bus = self.module.bus;
+        if bus == Bus::Parallel { bus.to_string() } else { bus.to_string().to_uppercase() }
     }
 
     pub fn is_short(&self) -> bool {

@@ -60,10 +60,7 @@ impl Page<'_> {
             (Verdict::Pass, Verdict::Inconclusive) => {
                 format!("{passed} of {all} passed, and --strict asks for all.")
             }
-            (Verdict::Pass, _) if self.sections.iter().all(|section| section.open().is_empty()) => {
-                format!("Every scenario passed: {all} in all.")
-            }
-            (Verdict::Pass, _) => format!("Conforms as far as it was observed: {passed} of {all} passed."),
+            (Verdict::Pass, _) => format!("{passed} of {all} passed, and none failed."),
             (Verdict::Fail, _) if failed == 0 => {
                 "No scenario failed, but the run is worse than its baseline.".to_owned()
             }
@@ -83,9 +80,25 @@ impl Page<'_> {
             _ if !stored.gaps().is_empty() => {
                 "The results are incomplete, so there is no verdict.".to_owned()
             }
-            _ if record.runs.len() == 1 => "Nothing was observed that shows a working controller.".to_owned(),
-            _ => "Of some modules, nothing was observed that shows a working controller.".to_owned(),
+            _ => {
+                let open = record.runs.iter().filter(|run| run.verdict == Verdict::Inconclusive);
+                let modules = open.map(|run| run.module.as_str()).collect::<Vec<&str>>().join(", ");
+                format!("Nothing was observed of {modules} that shows a working controller.")
+            }
         }
+    }
+
+    /// What must be read with the verdict.
+    fn reservations(&self) -> String {
+        let scenarios = self.sections.iter().flat_map(|section| &section.run.scenarios);
+        let warnings: usize = scenarios.map(|scenario| scenario.warnings.len()).sum();
+        let is_pass = self.verdict() == Verdict::Pass;
+        let phrases = [
+            (is_pass && self.has_open_scenarios()).then(|| "as far as observed".to_owned()),
+            (is_pass && warnings > 0).then(|| format!("with {}", count(warnings, "warning"))),
+            self.is_simulated().then(|| "simulated".to_owned()),
+        ];
+        phrases.into_iter().flatten().collect::<Vec<String>>().join(", ")
     }
 
     fn is_simulated(&self) -> bool {

@@ -1,0 +1,37 @@
+//! What a run leaves while it goes on, and when nobody reads it.
+
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+use crate::common::command;
+use crate::{DEAD_DOT, Lab};
+
+#[test]
+fn a_run_that_is_killed_does_not_leave_the_pass_before_it() {
+    let lab = Lab::new();
+    lab.run("--out out").exits(0);
+    let mut run = command();
+    run.current_dir(lab.path("")).args("run bench.feature --module hd44780 --operator --out out".split(' '));
+    let mut child = run.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    // It waits at its first question.
+    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
+    assert!(lines.any(|line| line.unwrap().contains('┌')));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(lab.record("out")["finished"], false);
+    assert_eq!(lab.cases("out"), ["complete error incomplete"]);
+    assert!(lab.read("out/report.html").contains("The run has not finished"));
+    lab.command("report out").exits(3);
+}
+
+#[test]
+fn a_closed_pipe_changes_neither_the_status_nor_the_reports() {
+    let (lab, (reader, writer)) = (Lab::new(), std::io::pipe().unwrap());
+    drop(reader);
+    let mut run = command();
+    run.current_dir(lab.path(""))
+        .args(format!("run bench.feature --module hd44780 {DEAD_DOT} --out out").split(' '));
+    let status = run.stdout(writer.try_clone().unwrap()).stderr(writer).status().unwrap();
+    assert_eq!(status.code(), Some(1));
+    assert_eq!(lab.cases("out")[0], "text failure fail");
+}
