@@ -65,9 +65,9 @@ struct Args {
     /// Make something go wrong with the bench
     #[arg(long, value_enum)]
     mishap: Option<Mishap>,
-    /// Hold the mishap back until the module has been switched on this many times
-    #[arg(long, value_name = "COUNT", default_value_t = 0, requires = "mishap")]
-    after: u32,
+    /// Hold the mishap back until the bench has worked for this long, in simulated time
+    #[arg(long, value_name = "TIME", default_value = "0 s", requires = "mishap")]
+    after: Time,
     /// Write what happens on the bench to this file, as JSON lines
     #[arg(long, value_name = "FILE")]
     journal: Option<PathBuf>,
@@ -179,7 +179,7 @@ fn serve(args: &Args) -> Result<Infallible, Error> {
         supply,
         tap: analyzer::Tap::default(),
         journal: Journal { file: file.transpose()? },
-        pending: args.mishap.map(|mishap| (mishap, args.after)),
+        pending: None,
         mishap: None,
         waited: Time::ZERO,
         answered: true,
@@ -187,6 +187,8 @@ fn serve(args: &Args) -> Result<Infallible, Error> {
     // Time for the firmware to start, which is no part of any test.
     world.go_on_for(Time::from_ms(50));
     world.waited = world.chip.now();
+    world.pending = args.mishap.map(|mishap| (mishap, args.after));
+    world.go_on_for(Time::ZERO);
     write_rig(&args.write_rig, &rig)?;
     // It serves whether or not anyone reads this.
     let _ = writeln!(io::stdout(), "ready");

@@ -54,8 +54,8 @@ pub struct World {
     pub supply: Supply,
     pub tap: Tap,
     pub journal: Journal,
-    /// The mishap to come, and how many more times the module is switched on first.
-    pub pending: Option<(Mishap, u32)>,
+    /// The mishap to come, and the bench time at which it does.
+    pub pending: Option<(Mishap, Time)>,
     /// The mishap that has struck.
     pub mishap: Option<Mishap>,
     /// The simulated time that has gone on waiting for a quiet host.
@@ -117,14 +117,11 @@ impl World {
         self.tap.send(std::mem::take(&mut self.board.clips), now);
         for (time, event) in std::mem::take(&mut self.board.events) {
             self.note(time, event);
-            if let (Event::PowerOn, Some((_, left))) = (event, &mut self.pending) {
-                *left = left.saturating_sub(1);
-            }
         }
         let bytes = self.chip.uart().drain(now);
         self.answered |= bytes.last() == Some(&0);
         self.cable.send(bytes, self.mishap);
-        if let Some((mishap, _)) = self.pending.take_if(|(_, left)| *left == 0) {
+        if let Some((mishap, _)) = self.pending.take_if(|(_, due)| now - self.waited >= *due) {
             self.strike(mishap);
         }
     }

@@ -119,7 +119,7 @@ impl HardwareRig {
         if allowed.contains(&measured.as_volts()) {
             return Ok(());
         }
-        self.run(&[Op::Power(false)])?;
+        self.with_fixture(|fixture, _| fixture.switch_off())?;
         Err(HardwareError::WrongSupply { measured, expected }.into())
     }
 
@@ -188,7 +188,7 @@ impl Rig for HardwareRig {
         let (mut rest, mut replies) = (&program[..], Vec::new());
         while let Some(batch) = next_batch(&mut rest) {
             let ran = self.with_fixture(|fixture, _| fixture.run(&batch))?;
-            ran.vdd.map_or(Ok(()), |vdd| self.check_vdd(vdd))?;
+            ran.vdd.into_iter().flatten().try_for_each(|vdd| self.check_vdd(vdd))?;
             replies.extend(ran.replies);
         }
         Ok(replies)
@@ -222,7 +222,7 @@ impl Drop for HardwareRig {
     fn drop(&mut self) {
         // If this does not get through, the fixture switches the module off when it has heard nothing for a while.
         if self.fixture.is_some() {
-            let _ = self.run(&[Op::Power(false)]);
+            let _ = self.with_fixture(|fixture, _| fixture.switch_off());
         }
     }
 }

@@ -9,7 +9,7 @@ use lcdconform_base::{Time, Voltage};
 use lcdconform_fixture::wire::{self, PROTOCOL, Request, Response};
 use lcdconform_fixture::{Op, Reply};
 
-use super::batches::{Batch, Pace};
+use super::batches::{Batch, Pace, next_batch};
 use super::link::Link;
 use super::probe::Probe;
 use super::rig_file::FixtureSetup;
@@ -18,8 +18,8 @@ use super::{Firmware, FirmwareId, HardwareError, RigFile, RigLock, duration};
 /// What a batch of ops gave.
 pub(super) struct Ran {
     pub replies: Vec<Reply>,
-    /// VDD, if the batch switched the module on.
-    pub vdd: Option<Voltage>,
+    /// The lowest and the highest VDD, if the module was on.
+    pub vdd: Option<[Voltage; 2]>,
 }
 
 pub(super) struct Fixture {
@@ -102,7 +102,11 @@ impl Fixture {
             return Err(HardwareError::BadAnswer);
         };
         let replies = wire::unpack(replies).collect::<Option<_>>().ok_or(HardwareError::BadAnswer)?;
-        Ok(Ran { replies, vdd: millivolts.map(volts) })
+        Ok(Ran { replies, vdd: millivolts.map(|range| range.map(volts)) })
+    }
+
+    pub fn switch_off(&mut self) -> Result<(), HardwareError> {
+        next_batch(&mut &[Op::Power(false)][..]).map_or(Ok(()), |batch| self.run(&batch).map(drop))
     }
 
     pub fn mark(&mut self, high: bool) -> Result<(), HardwareError> {

@@ -274,7 +274,7 @@ impl RawFixture {
                 "write the probe as VID:PID or VID:PID:SERIAL, as in \"2e8a:000c\"",
             );
         };
-        let shifter_delay = self.shifter_delay.unwrap_or(Time::from_ns(16));
+        let shifter_delay = self.shifter_delay.unwrap_or(Time::from_ns(24));
         if shifter_delay > Time::from_ns(100) {
             return mistake(
                 "fixture.shifter_delay",

@@ -62,6 +62,8 @@ fn swapped_and_loose_clips_are_named() {
 
 #[test]
 fn an_empty_socket_a_stuck_line_and_another_address_are_told_apart() {
+    let stuck = Bench::start("amc1602gr", &["--fault", "data-line-stuck-low=DB3"]);
+    assert_finds(&stuck, &["module: wrote A5 5A and read"]);
     assert_finds(
         &Bench::start("amc1602gr", &["--fault", "absent"]),
         &["module: wrote A5 5A and read FF FF: seat a module"],

@@ -7,4 +7,6 @@ mod edges;
 mod flashing;
 mod harness;
 mod lots;
+mod mishaps;
 mod safety;
+mod verdicts;
