@@ -19,6 +19,5 @@ if command -v apt-get >/dev/null; then
 fi
 
 rigs/firmware/build.sh
-# Naming the whole workspace each time keeps one set of features, so nothing is compiled twice.
-cargo build --locked --workspace --bins
-cargo test --locked --workspace --test end_to_end --test helper -- "$@"
+# One command, so that there is one set of features and nothing is compiled twice. The `rig` test brings `lcdconform`.
+cargo test --locked --workspace --test rig --test helper --test end_to_end --bin lcdconform-sigrok -- "$@"

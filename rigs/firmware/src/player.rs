@@ -88,7 +88,7 @@ pub struct Script {
     /// One-cycle levels since the last count word.
     rungs: u32,
     sample_level: u32,
-    /// How long its phases last. The player may take [`SHORTEST_HOLD`] more.
+    /// How long its phases last. The player may take a few cycles more.
     pub ticks: u32,
     /// How many samples it asks for. Asking for one gives two, as the sample pin goes up and down.
     pub samples: usize,
@@ -116,12 +116,17 @@ impl Script {
             }
             self.hold(levels, ticks);
         }
+        let ticks = self.ticks;
+        // A pulse of one cycle might not get through the pad.
+        if self.sample_level != 0 && self.rungs > 0 {
+            self.hold(levels, SHORTEST_HOLD);
+        }
         // Only a count word can lead back to IDLE. The sample pin ends low, so that a script can be played again.
         if self.rungs > 0 || self.sample_level != 0 {
             self.sample_level = 0;
             self.hold(levels, SHORTEST_HOLD);
-            self.ticks -= SHORTEST_HOLD;
         }
+        self.ticks = ticks;
         self.words[(self.length - 1) % WORDS] -= THEN_HOLD;
     }
 

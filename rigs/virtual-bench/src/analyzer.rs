@@ -21,8 +21,7 @@ type Stretch = (Vec<(Time, u16)>, Time);
 pub struct Tap {
     levels: u16,
     listener: Option<Sender<Stretch>>,
-    /// Kept so that a frozen analyzer stays connected.
-    frozen: Option<Sender<Stretch>>,
+    connection: Option<TcpStream>,
 }
 
 impl Tap {
@@ -32,11 +31,15 @@ impl Tap {
     }
 
     pub fn hang_up(&mut self) {
-        self.listener = None;
+        self.freeze();
+        if let Some(stream) = self.connection.take() {
+            let _ = stream.shutdown(Shutdown::Both);
+        }
     }
 
+    /// Stops the samples, and leaves the connection open.
     pub fn freeze(&mut self) {
-        self.frozen = self.listener.take();
+        self.listener = None;
     }
 }
 
@@ -70,7 +73,10 @@ fn converse(mut stream: &TcpStream, world: &Remote) -> io::Result<()> {
                 start(stream.try_clone()?, world, settings[0].1, if settings[1].1 == 1 { 1 } else { 2 });
                 continue;
             }
-            ("close", ..) => break,
+            ("close", ..) => {
+                world.post(|world| world.tap.freeze());
+                continue;
+            }
             (_, Some((_, setting)), Ok(value)) => {
                 *setting = value;
                 "ok".into()
@@ -80,23 +86,21 @@ fn converse(mut stream: &TcpStream, world: &Remote) -> io::Result<()> {
         };
         stream.write_all(format!("{answer}\n").as_bytes())?;
     }
-    stream.shutdown(Shutdown::Both)
+    Ok(())
 }
 
 fn start(stream: TcpStream, world: &Remote, rate: u32, sample_size: usize) {
     let (listener, stretches) = mpsc::channel();
     world.post(move |world| {
         let (start, levels) = (world.chip.now(), world.tap.levels);
-        world.tap.listener = Some(listener);
+        (world.tap.listener, world.tap.connection) = (Some(listener), stream.try_clone().ok());
         if world.mishap == Some(Mishap::FrozenAnalyzer) {
             world.tap.freeze();
         }
         thread::spawn(move || {
             let mut sampler =
                 Sampler { stream: &stream, start, rate, sample_size, levels, count: 0, bytes: Vec::new() };
-            // However it ends, the connection goes with it.
-            let _ = sampler.run(&stretches);
-            stream.shutdown(Shutdown::Both)
+            sampler.run(&stretches)
         });
         world.go_on_for(Time::from_us(100));
     });

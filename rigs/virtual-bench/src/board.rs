@@ -114,7 +114,8 @@ impl Board {
             self.part.set_power(time, powered);
             let writes = std::mem::take(&mut self.writes);
             self.events.push((time, if powered { Event::PowerOn } else { Event::PowerOff { writes } }));
-            if !powered && !before.is_empty() && pads.driven & POWER != 0 {
+            // In a reset the pins only let go, and when the supply goes the shifters' outputs fall with it.
+            if pads.driven & !pads.high & POWER != 0 && !before.is_empty() {
                 self.events.push((time, Event::Hazard("the power went off while a line was high")));
             }
         }

@@ -115,7 +115,7 @@ fn open_ports(args: &Args, bus: Bus, serial_port: &str, world: &Remote) -> io::R
     let (probe, analyzer) = (listen(world, probe::serve)?, listen(world, analyzer::serve)?);
     let mut rig = format!(
         "{RIG_FILE_HEADER}schema = 1\nname = \"virtual-bench\"\nbus = \"{bus}\"\nsimulated = true\n\n\
-         [fixture]\nport = \"{serial_port}\"\nprobe = \"{}:tcp:127.0.0.1:{probe}\"\ntimeout = \"20 s\"\n\n\
+         [fixture]\nport = \"{serial_port}\"\nprobe = \"{}:tcp:127.0.0.1:{probe}\"\ntimeout = \"20 s\"\ni2c_rise = \"0 ns\"\n\n\
          [analyzer]\ndriver = \"beaglelogic\"\noptions = {{ conn = \"tcp-raw/127.0.0.1/{analyzer}\" }}\n\
          sample_rate = \"100 MHz\"\ntimeout = \"20 s\"\n\n[analyzer.channels]\n",
         probe::USB_ID

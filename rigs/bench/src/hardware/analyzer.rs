@@ -22,6 +22,8 @@ use super::{HardwareError, duration, printable};
 const MOST_CHANGES: usize = 16 << 20;
 /// How long the helper gets to stop by itself.
 const GRACE: Duration = Duration::from_secs(1);
+/// For an analyzer that cannot show that it has started. If it has not, the first mark is missed and that is a fault.
+const ARMING: Duration = Duration::from_millis(100);
 /// The mark is the first channel that the helper is asked for, and the rig's lines follow.
 const MARK: u32 = 1;
 
@@ -134,6 +136,9 @@ impl Analyzer {
         let mut analyzer = Self { setup: setup.clone(), helper, shared, errors };
         // One that records into its own memory sends nothing before its window is over.
         analyzer.wait(|feed| feed.armed && (setup.window.is_some() || !feed.changes.is_empty()))?;
+        if setup.window.is_some() {
+            thread::sleep(ARMING);
+        }
         Ok(analyzer)
     }
 

@@ -3,7 +3,7 @@
 use lcdconform_base::{Time, Voltage};
 use lcdconform_captures::Waveform;
 use lcdconform_fixture::wire::Refusal;
-use lcdconform_fixture::{Op, Reply, Sample, line};
+use lcdconform_fixture::{I2cTiming, Nanos, Op, ParallelTiming, Reply, Sample, line};
 use lcdconform_modules::{Bus, Module};
 
 use super::analyzer::Analyzer;
@@ -11,6 +11,7 @@ use super::batches::next_batch;
 use super::fixture::{Fixture, revive};
 use super::instruments::Instruments;
 use super::{FirmwareId, HardwareError, RigFile, RigLock};
+use crate::timing::nanos;
 use crate::{Identity, Offers, Reading, Rig, RigError};
 
 /// How far the fixture's reading of VDD may be off: its reference is the Pico's 3.3 V rail.
@@ -123,12 +124,17 @@ impl HardwareRig {
         Err(HardwareError::WrongSupply { measured, expected }.into())
     }
 
-    /// E goes out through one shifter and the data comes back through another, and the module is not to blame for either.
-    fn allow_for_shifters(&self, mut op: Op) -> Op {
-        if let Op::Parallel(timing) = &mut op
-            && let Sample::AfterRise(delay) = &mut timing.sample
-        {
-            *delay = delay.saturating_add(self.file.fixture.shifter_delay.as_ns_ceil() as u32);
+    /// The scenarios' times are meant at the module's pins, and the module is not to blame for the way there and back.
+    fn allow_for_wiring(&self, mut op: Op) -> Op {
+        let lengthen = |time: &mut Nanos, by: Time| *time = time.saturating_add(nanos(by));
+        match &mut op {
+            Op::Parallel(ParallelTiming { sample: Sample::AfterRise(delay), .. }) => {
+                lengthen(delay, self.file.fixture.shifter_delay);
+            }
+            Op::I2c(I2cTiming { high, data_setup, framing, bus_free, .. }) => {
+                [high, data_setup, framing, bus_free].into_iter().for_each(|time| lengthen(time, self.file.fixture.i2c_rise));
+            }
+            _ => {}
         }
         op
     }
@@ -184,7 +190,7 @@ impl Rig for HardwareRig {
         if self.instruments.vdd.is_none() && program.contains(&Op::Power(true)) {
             self.ready_supply()?;
         }
-        let program: Vec<Op> = program.iter().map(|&op| self.allow_for_shifters(op)).collect();
+        let program: Vec<Op> = program.iter().map(|&op| self.allow_for_wiring(op)).collect();
         let (mut rest, mut replies) = (&program[..], Vec::new());
         while let Some(batch) = next_batch(&mut rest) {
             let ran = self.with_fixture(|fixture, _| fixture.run(&batch))?;

@@ -22,7 +22,7 @@ pub(super) struct Link {
     number: u32,
     /// The body of the last response.
     body: Vec<u8>,
-    /// Bytes received while waiting for it.
+    /// Bytes received in the last attempt.
     heard: usize,
     pub last_used: Instant,
     /// How many requests have had to be sent again.
@@ -74,7 +74,6 @@ impl Link {
     /// Frames the request, and gives the time to wait before sending it again.
     fn prepare(&mut self, request: Request<'_>) -> Result<Duration, HardwareError> {
         self.number = self.number.wrapping_add(1);
-        self.heard = 0;
         let frame = self.encoder.encode(self.number, &request).map_err(|_| HardwareError::BadAnswer)?;
         // Ten bits a byte, and about as many bytes come back.
         let transfer = Duration::from_secs(2 * 10 * frame.len() as u64) / BAUD;
@@ -83,6 +82,7 @@ impl Link {
 
     /// Sends the frame once, and tells whether its response came within `patience`.
     fn attempt(&mut self, patience: Duration) -> Result<bool, HardwareError> {
+        self.heard = 0;
         let outcome = self.send_and_listen(Instant::now() + patience);
         self.last_used = Instant::now();
         match outcome {

@@ -46,6 +46,7 @@ pub(super) struct FixtureSetup {
     pub probe: Option<DebugProbeSelector>,
     pub timeout: Time,
     pub shifter_delay: Time,
+    pub i2c_rise: Time,
 }
 
 #[derive(Debug, Clone)]
@@ -174,6 +175,7 @@ struct RawFixture {
     probe: Option<String>,
     timeout: Option<Time>,
     shifter_delay: Option<Time>,
+    i2c_rise: Option<Time>,
 }
 
 #[derive(Deserialize)]
@@ -281,9 +283,13 @@ impl RawFixture {
                 "above 100 ns, the delay would hide a module that answers late",
             );
         }
+        let i2c_rise = self.i2c_rise.unwrap_or(Time::from_ns(250));
+        if i2c_rise > Time::from_us(1) {
+            return mistake("fixture.i2c_rise", "I2C allows no rise above 1 µs: fit stronger pull-ups");
+        }
         let port = port_choice("fixture", self.port.as_deref(), self.usb_serial.as_deref())?;
         let timeout = timeout("fixture", self.timeout, 2000)?;
-        Ok(FixtureSetup { port: port.unwrap_or(PortChoice::DebugProbe), probe, timeout, shifter_delay })
+        Ok(FixtureSetup { port: port.unwrap_or(PortChoice::DebugProbe), probe, timeout, shifter_delay, i2c_rise })
     }
 }
 

@@ -118,3 +118,38 @@ fn dial(address: &str, timeout: Duration) -> io::Result<TcpStream> {
     stream.set_write_timeout(Some(timeout))?;
     Ok(stream)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::{BufRead, BufReader};
+    use std::net::TcpListener;
+
+    use super::*;
+
+    /// An instrument that names itself, then gives these answers in turn, then hangs up.
+    fn answering(answers: &'static [&'static str]) -> Scpi {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let place = Place::Tcp(listener.local_addr().unwrap().to_string());
+        thread::spawn(move || {
+            let (stream, _) = listener.accept().unwrap();
+            for (answer, _) in ["ACME,\x1b[2J,1\r\n"].iter().chain(answers).zip(BufReader::new(&stream).lines()) {
+                (&stream).write_all(answer.as_bytes()).unwrap();
+            }
+        });
+        Scpi::connect("meter", &InstrumentSetup { place, channel: None, timeout: Time::from_ms(60_000) }).unwrap()
+    }
+
+    #[test]
+    fn readings_come_in_each_makers_spelling() {
+        let mut meter = answering(&["+1.20000E-03\n", "0.0012A\r\n", " 1.2e-3 ADC\r", "0.0012\n"]);
+        assert_eq!(meter.name, "ACME, [2J,1");
+        (0..4).for_each(|_| assert_eq!(meter.number("MEAS?", "A").unwrap(), 0.0012));
+    }
+
+    #[test]
+    fn what_is_no_reading_is_never_taken_for_one() {
+        let mut meter = answering(&["9.9E37\n", "NaN\n", "1.2mA\n", "1,2\n", "0.001"]);
+        (0..4).for_each(|_| assert!(matches!(meter.number("MEAS?", "A"), Err(HardwareError::InstrumentAnswer { .. }))));
+        assert!(matches!(meter.number("MEAS?", "A"), Err(HardwareError::Instrument { .. })));
+    }
+}

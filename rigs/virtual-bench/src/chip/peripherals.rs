@@ -17,6 +17,7 @@ const SYSTICK_CONTROL: u32 = 0xE000_E010;
 const SYSTICK_RELOAD: u32 = 0xE000_E014;
 const SYSTICK_COUNT: u32 = 0xE000_E018;
 const UART_DATA: u32 = UART0_BASE;
+const UART_ERRORS: u32 = UART0_BASE + 4;
 const UART_FLAGS: u32 = UART0_BASE + 0x18;
 const TIMER_RAW_LOW: u32 = TIMER_BASE + 0x28;
 const WATCHDOG_TICK: u32 = WATCHDOG_BASE + 0x2C;
@@ -214,6 +215,7 @@ impl Peripherals {
         match address {
             SYSTICK_COUNT => return self.systick_count(),
             SYSTICK_CONTROL => return self.systick.control,
+            UART_ERRORS => return 0,
             TIMER_RAW_LOW => return self.microseconds(),
             UART_FLAGS => {
                 self.last_poll = self.last_poll.map(|(cycles, _)| (cycles, Polling::SerialPort));

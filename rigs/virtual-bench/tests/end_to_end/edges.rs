@@ -1,7 +1,8 @@
 //! The firmware's edges, seen through libsigrok at one sample a cycle, against the figures that were asked for.
 
-use lcdconform_base::Time;
+use lcdconform_base::{Frequency, Time};
 use lcdconform_bench::Rig;
+use lcdconform_bench::timing::{i2c_clocked, spi_clocked};
 use lcdconform_captures::{Signal, Waveform};
 use lcdconform_fixture::{I2cTiming, Op, ParallelTiming, Register, Reply, Sample, SpiTiming, Width};
 
@@ -100,6 +101,29 @@ fn a_wait_is_kept_to_the_tick() {
     assert_eq!(gaps, [37_000, 37_008, 53_008, 1_520_000, 300_000_000]);
 }
 
+/// The figures in docs/bench.md.
+#[test]
+fn transfers_follow_each_other_closely() {
+    let gap = |module: &str, timing: Op, ops: &[Op], clock: Signal| {
+        let (waveform, _) = record(&mut bench(module, &[]).open(), &[&[timing], &START_UP[..], ops].concat());
+        let rises = edges(&waveform, clock, true);
+        let rises = &rises[usize::from(clock != Signal::E)..];
+        let longest = rises.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap();
+        println!("{module}: {longest} ns");
+        longest
+    };
+    let write = |width| [Op::Write(Register::Data, width, 0x41); 3];
+    let strobes = parallel([1200, 200, 40, 16, 80, 16], Sample::AfterRise(100));
+    let i2c = Op::I2c(i2c_clocked(Frequency::from_khz(400)));
+    let spi = Op::Spi(spi_clocked(Frequency::from_khz(2000)));
+    let byte = Op::SpiWrite { register: Register::Data, byte: 0x41, bits: 8 };
+    // A write must be able to arrive while a controller is still busy with the last, which takes 29 µs at the least.
+    assert!(gap("amc1602gr", strobes, &write(Width::Byte), Signal::E) < 20_000);
+    assert!(gap("amc1602gr", strobes, &write(Width::Nibbles), Signal::E) < 29_000);
+    assert!(gap("amc1602a-i2c", i2c, &[Op::I2cStart, Op::I2cWrite(0x78), Op::I2cWrite(0x40)], Signal::Scl) < 40_000);
+    assert!(gap("amc0802br-spi", spi, &[Op::SpiSelect(true), byte, byte], Signal::Sclk) < 30_000);
+}
+
 #[test]
 fn busy_time_is_what_the_analyzer_saw_and_brackets_the_modules_own() {
     // An ST7066U takes 37 µs for an instruction and 1.52 ms for Clear, at its typical 270 kHz.
@@ -181,6 +205,17 @@ fn i2c_has_the_clock_that_was_asked_for_and_reads_the_acknowledge() {
         assert_eq!(falls[0] - edges(&waveform, Signal::Sda, false)[0], 600);
         assert_eq!(steady(&waveform, Signal::Sda, rises[usize::from(is_there)]).0, 80);
     }
+}
+
+#[test]
+fn i2c_gets_time_to_rise() {
+    let bench = bench("amc1602a-i2c", &[]).set("fixture", "i2c_rise", Some("\"240 ns\""));
+    let timing = I2cTiming { low: 1304, high: 600, data_setup: 80, framing: 600, bus_free: 1300 };
+    let ops = [&[Op::I2c(timing)], &START_UP[..], &[Op::I2cStart, Op::I2cWrite(0x80)]].concat();
+    let (waveform, _) = record(&mut bench.open(), &ops);
+    let second_clock = edges(&waveform, Signal::Scl, true)[2];
+    assert_eq!(steady(&waveform, Signal::Scl, second_clock), (1304, 840));
+    assert_eq!(steady(&waveform, Signal::Sda, second_clock).0, 320);
 }
 
 #[test]

@@ -27,7 +27,9 @@ fn assert_rig_fault(bench: &Bench, cause: &str) -> Value {
 
 #[test]
 fn a_pulled_cable_keeps_the_results_so_far_and_the_fixture_powers_down() {
-    let record = assert_rig_fault(&in_mid_run("pulled-cable").impatient("fixture"), "lost the serial port");
+    // With no supply for the host to switch off, it is up to the fixture.
+    let bench = Bench::start("amc1602gr", &["--no-instruments", "--mishap", "pulled-cable", "--after", "600 ms"]);
+    let record = assert_rig_fault(&bench.impatient("fixture"), "lost the serial port");
     assert!(verdicts(&record).iter().any(|verdict| verdict.ends_with(" pass")));
 }
 
@@ -81,6 +83,24 @@ fn an_analyzer_that_vanishes_or_freezes_is_given_up() {
     assert_rig_fault(&in_mid_run("vanished-analyzer").impatient("analyzer"), "the analyzer s");
     assert_rig_fault(&in_mid_run("frozen-analyzer").impatient("analyzer"), "the analyzer sent no samples for 3 s");
     assert_rig_fault(&Bench::start("amc1602gr", &["--mishap", "vanished-analyzer"]), "finds no analyzer");
+}
+
+#[test]
+fn a_loose_or_swapped_clip_is_not_held_against_the_module() {
+    for (module, clips) in [
+        ("amc1602gr", &[("e", "13")][..]),
+        ("amc1602gr", &[("d7", "13")]),
+        ("amc1602gr", &[("rs", "9"), ("rw", "8")]),
+        ("amc1602gr", &[("vdd", "13")]),
+        ("amc1602a-i2c", &[("sda", "13")]),
+        ("amc1602a-i2c", &[("sda", "0"), ("scl", "1")]),
+        ("amc0802br-spi", &[("sclk", "13")]),
+    ] {
+        let misplace = |bench: Bench, &(line, channel)| bench.set("analyzer.channels", line, Some(channel));
+        let bench = clips.iter().fold(Bench::start(module, &[]), misplace);
+        let record = bench.command(&["run", "--tags", "@incoming or @id:spi.traffic", "--format", "json"]).json();
+        assert!(record["verdict"] == "error", "{module} {clips:?}: {:#?}", verdicts(&record));
+    }
 }
 
 #[test]

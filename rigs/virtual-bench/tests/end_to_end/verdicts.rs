@@ -95,6 +95,17 @@ fn a_stuck_data_line_fails_and_leaves_its_capture() {
 }
 
 #[test]
+fn a_capture_in_one_of_libsigroks_other_formats_is_decoded() {
+    // One SPI byte, 0xA5, as raw samples: the clock on bit 0, the data on bit 1 and the select on bit 2.
+    let bits = (0..8).rev().flat_map(|bit| [0, 1].map(|clock| (0xA5 >> bit & 1) << 1 | clock));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, Vec::from_iter([5, 1].into_iter().chain(bits).chain([1, 5]))).unwrap();
+    let flags = "--bus spi --map sclk=0,sid=1,cs=2 --format json --input-format binary --input-option samplerate=1000000";
+    let args: Vec<&str> = ["decode", file.path().to_str().unwrap()].into_iter().chain(flags.split(' ')).collect();
+    assert_eq!(lcdconform(&args).is(0, "").json()["byte"], 0xA5);
+}
+
+#[test]
 fn a_kept_capture_of_the_tightest_timing_is_inside_the_sheets_limits() {
     for (module, tags) in [
         ("amc2004a", "@id:parallel.traffic"),
