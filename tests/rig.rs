@@ -19,11 +19,19 @@ fn with_rig(old: &str, new: &str, command: &str) -> Ran {
 fn the_stored_the_shipped_and_the_documented_rig_files_open() {
     let listed = lcdconform(["rig", "list", "tests/data/rig-1.toml", "--format", "json"]).exits(0).json();
     let rigs = listed["rigs"].as_array().unwrap().iter().filter(|rig| rig["state"] != "invalid");
-    let rigs: Vec<String> = rigs.map(|rig| format!("{} {}", rig["rig"], rig["bus"]).replace(['"', '\\'], "")).collect();
-    for expected in ["emulator null", "pico-parallel parallel", "pico-i2c i2c", "pico-spi spi", "tests/data/rig-1.toml i2c"] {
+    let rigs: Vec<String> =
+        rigs.map(|rig| format!("{} {}", rig["rig"], rig["bus"]).replace(['"', '\\'], "")).collect();
+    for expected in [
+        "emulator null",
+        "pico-parallel parallel",
+        "pico-i2c i2c",
+        "pico-spi spi",
+        "tests/data/rig-1.toml i2c",
+    ] {
         assert!(rigs.iter().any(|rig| rig == expected), "{rigs:?}");
     }
-    let documented = include_str!("../docs/rig-files.md").split("```").nth(1).unwrap().trim_start_matches("toml");
+    let documented =
+        include_str!("../docs/rig-files.md").split("```").nth(1).unwrap().trim_start_matches("toml");
     with_rig(STORED, documented, "rig list rig.toml").exits(0).says("rig.toml");
 }
 
@@ -46,7 +54,11 @@ fn a_mistake_is_reported_at_its_line() {
         ("[analyzer.channels]\nscl = \"D0\"", "[analyzer.channels]", "no channel is given for scl"),
         ("address = \"127.0.0.1:5025\"", "address = \"127.0.0.1\"", "HOST:PORT"),
         ("current_limit = \"50 mA\"", "current_limit = \"1 mA\"", "starve a good module"),
-        ("[backlight]\naddress = \"127.0.0.1:5025\"\nchannel = 2", "[backlight]\naddress = \"127.0.0.1:5025\"", "its own `channel`"),
+        (
+            "[backlight]\naddress = \"127.0.0.1:5025\"\nchannel = 2",
+            "[backlight]\naddress = \"127.0.0.1:5025\"",
+            "its own `channel`",
+        ),
         ("baud = 115200", "usb_serial = \"1\"", "not both"),
         ("baud = 115200", "current_limit = \"1 A\"", "belongs in [supply]"),
     ] {
@@ -61,15 +73,22 @@ fn bad_usage_is_refused_before_the_bench_is_looked_for() {
     run("--module amc1602gr").says("pins 1 and 2");
     run("--module amc1602a-i2c --fault absent").says("use --rig emulator");
     run("--module amc1602a-i2c --wait soon").says("--wait");
-    with_rig("", "", "rig flash --rig rig.toml --firmware rig.toml").exits(2).says("not lcdconform-firmware.elf");
-    lcdconform(["run", "--rig", "pico-paralel", "--module", "rf1602a"]).exits(2).says("Did you mean `pico-parallel`?");
+    with_rig("", "", "rig flash --rig rig.toml --firmware rig.toml")
+        .exits(2)
+        .says("not lcdconform-firmware.elf");
+    lcdconform(["run", "--rig", "pico-paralel", "--module", "rf1602a"])
+        .exits(2)
+        .says("Did you mean `pico-parallel`?");
 }
 
 #[test]
 fn a_bench_that_is_not_there_is_a_rig_fault() {
     let run = "run --rig rig.toml --module amc1602a-i2c --format json";
-    let record = with_rig("", "", run).exits(3).says("found no port with the USB serial number NO-SUCH-PROBE").json();
+    let record =
+        with_rig("", "", run).exits(3).says("found no port with the USB serial number NO-SUCH-PROBE").json();
     assert_eq!(record["verdict"], "error");
-    with_rig("usb_serial = \"NO-SUCH-PROBE\"", "port = \"no-such-port\"", run).exits(3).says("cannot open no-such-port");
+    with_rig("usb_serial = \"NO-SUCH-PROBE\"", "port = \"no-such-port\"", run)
+        .exits(3)
+        .says("cannot open no-such-port");
     with_rig("", "", "rig doctor --rig rig.toml").exits(3).says("line 2 is not ready");
 }

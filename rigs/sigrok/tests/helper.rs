@@ -8,7 +8,12 @@ use std::process::{Command, Stdio};
 /// The exit status and all output. Standard input stays open until the helper ends, unless it is to `close`.
 fn helper(folder: &Path, args: &str, close: bool) -> (i32, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lcdconform-sigrok"));
-    command.args(args.split(' ')).current_dir(folder).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .args(args.split(' '))
+        .current_dir(folder)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();
     let _input = child.stdin.take().filter(|_| !close);
     let output = child.wait_with_output().unwrap();
@@ -22,7 +27,8 @@ fn acquire(args: &str) -> (i32, String) {
 #[test]
 fn the_demo_drivers_pattern_arrives_as_changes() {
     // `sigrok-cli -d demo --samples 6 -O bits` shows D0 as 100011 and D1 as 011101.
-    let (code, output) = acquire("--driver=demo --option=analog_channels=0 --window=6us --channel=d0 --channel=1");
+    let (code, output) =
+        acquire("--driver=demo --option=analog_channels=0 --window=6us --channel=d0 --channel=1");
     assert_eq!(code, 0, "{output}");
     let lines: Vec<&str> = output.lines().filter(|line| !line.starts_with("until")).collect();
     assert_eq!(lines[..4], ["lcdconform-sigrok 1", "device Demo device", "rate 1000000", "armed"]);
@@ -52,7 +58,10 @@ fn wrong_names_are_refused_with_the_right_ones() {
 /// The session file's metadata and its samples.
 fn session(path: &Path) -> (String, Vec<u8>) {
     let mut zip = zip::ZipArchive::new(fs::File::open(path).unwrap()).unwrap();
-    let names: Vec<String> = (1..).map(|chunk| format!("logic-1-{chunk}")).take_while(|name| zip.index_for_name(name).is_some()).collect();
+    let names: Vec<String> = (1..)
+        .map(|chunk| format!("logic-1-{chunk}"))
+        .take_while(|name| zip.index_for_name(name).is_some())
+        .collect();
     let mut samples = Vec::new();
     for name in names {
         std::io::copy(&mut zip.by_name(&name).unwrap(), &mut samples).unwrap();
@@ -67,7 +76,8 @@ fn other_formats_become_session_files() {
     // Longer than the pieces in which a file is read.
     let samples: Vec<u8> = (0..5_000_000_u32).map(|index| (index >> 12) as u8).collect();
     fs::write(folder.join("raw.bin"), &samples).unwrap();
-    let args = "convert raw.bin raw.sr --input-format=binary --option=numchannels=8 --option=samplerate=24000000";
+    let args =
+        "convert raw.bin raw.sr --input-format=binary --option=numchannels=8 --option=samplerate=24000000";
     assert_eq!(helper(folder, args, true), (0, String::new()));
     let (metadata, converted) = session(&folder.join("raw.sr"));
     assert!(metadata.contains("samplerate=24 MHz") && converted == samples, "{metadata}");

@@ -10,6 +10,7 @@ use super::analyzer::Analyzer;
 use super::batches::next_batch;
 use super::fixture::{Fixture, revive};
 use super::instruments::Instruments;
+use super::witness::Witness;
 use super::{FirmwareId, HardwareError, RigFile, RigLock};
 use crate::timing::nanos;
 use crate::{Identity, Offers, Reading, Rig, RigError};
@@ -27,6 +28,7 @@ pub struct HardwareRig {
     analyzer: Option<Analyzer>,
     /// Whether a scenario's recording has begun.
     recording: bool,
+    witness: Witness,
     pub(super) instruments: Instruments,
     /// Last, so that it is given up after everything else.
     _lock: RigLock,
@@ -60,6 +62,7 @@ impl HardwareRig {
             fixture: Some(fixture),
             analyzer: None,
             recording: false,
+            witness: Witness::default(),
             instruments: Instruments::new(file),
             _lock: lock,
         })
@@ -132,7 +135,9 @@ impl HardwareRig {
                 lengthen(delay, self.file.fixture.shifter_delay);
             }
             Op::I2c(I2cTiming { high, data_setup, framing, bus_free, .. }) => {
-                [high, data_setup, framing, bus_free].into_iter().for_each(|time| lengthen(time, self.file.fixture.i2c_rise));
+                [high, data_setup, framing, bus_free]
+                    .into_iter()
+                    .for_each(|time| lengthen(time, self.file.fixture.i2c_rise));
             }
             _ => {}
         }
@@ -171,6 +176,7 @@ impl Rig for HardwareRig {
     }
 
     fn begin_scenario(&mut self) -> Result<(), RigError> {
+        self.witness.clear();
         self.ready_supply()?;
         let Some(setup) = self.file.analyzer.clone() else { return Ok(()) };
         let unfinished = std::mem::replace(&mut self.recording, true);
@@ -195,6 +201,7 @@ impl Rig for HardwareRig {
         while let Some(batch) = next_batch(&mut rest) {
             let ran = self.with_fixture(|fixture, _| fixture.run(&batch))?;
             ran.vdd.into_iter().flatten().try_for_each(|vdd| self.check_vdd(vdd))?;
+            self.witness.note(batch.ops, &ran.replies);
             replies.extend(ran.replies);
         }
         Ok(replies)
@@ -208,6 +215,9 @@ impl Rig for HardwareRig {
         self.with_fixture(|fixture, _| analyzer.catch_up(fixture))?;
         let waveform = analyzer.waveform()?;
         self.analyzer = Some(analyzer);
+        if !self.witness.is_shown_by(&waveform) {
+            return Err(HardwareError::Unfaithful.into());
+        }
         Ok(Some(waveform))
     }
 

@@ -106,6 +106,10 @@ pub enum HardwareError {
     WindowTooShort(Time),
     #[error("the analyzer saw more than {0} changes: check that none of its inputs floats")]
     AnalyzerFlooded(usize),
+    #[error(
+        "the analyzer does not show what the fixture sent: `lcdconform rig doctor` finds the loose or swapped clip"
+    )]
+    Unfaithful,
     #[error("the recording of this scenario was lost when the bench failed")]
     RecordingLost,
 

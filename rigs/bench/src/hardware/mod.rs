@@ -16,6 +16,7 @@ mod rig_file;
 mod scpi;
 mod serial;
 mod wiring;
+mod witness;
 
 use std::time::Duration;
 

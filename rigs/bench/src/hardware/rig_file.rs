@@ -289,7 +289,13 @@ impl RawFixture {
         }
         let port = port_choice("fixture", self.port.as_deref(), self.usb_serial.as_deref())?;
         let timeout = timeout("fixture", self.timeout, 2000)?;
-        Ok(FixtureSetup { port: port.unwrap_or(PortChoice::DebugProbe), probe, timeout, shifter_delay, i2c_rise })
+        Ok(FixtureSetup {
+            port: port.unwrap_or(PortChoice::DebugProbe),
+            probe,
+            timeout,
+            shifter_delay,
+            i2c_rise,
+        })
     }
 }
 

@@ -132,11 +132,14 @@ mod tests {
         let place = Place::Tcp(listener.local_addr().unwrap().to_string());
         thread::spawn(move || {
             let (stream, _) = listener.accept().unwrap();
-            for (answer, _) in ["ACME,\x1b[2J,1\r\n"].iter().chain(answers).zip(BufReader::new(&stream).lines()) {
+            for (answer, _) in
+                ["ACME,\x1b[2J,1\r\n"].iter().chain(answers).zip(BufReader::new(&stream).lines())
+            {
                 (&stream).write_all(answer.as_bytes()).unwrap();
             }
         });
-        Scpi::connect("meter", &InstrumentSetup { place, channel: None, timeout: Time::from_ms(60_000) }).unwrap()
+        Scpi::connect("meter", &InstrumentSetup { place, channel: None, timeout: Time::from_ms(60_000) })
+            .unwrap()
     }
 
     #[test]
@@ -149,7 +152,9 @@ mod tests {
     #[test]
     fn what_is_no_reading_is_never_taken_for_one() {
         let mut meter = answering(&["9.9E37\n", "NaN\n", "1.2mA\n", "1,2\n", "0.001"]);
-        (0..4).for_each(|_| assert!(matches!(meter.number("MEAS?", "A"), Err(HardwareError::InstrumentAnswer { .. }))));
+        (0..4).for_each(|_| {
+            assert!(matches!(meter.number("MEAS?", "A"), Err(HardwareError::InstrumentAnswer { .. })))
+        });
         assert!(matches!(meter.number("MEAS?", "A"), Err(HardwareError::Instrument { .. })));
     }
 }

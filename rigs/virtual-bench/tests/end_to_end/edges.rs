@@ -120,7 +120,10 @@ fn transfers_follow_each_other_closely() {
     // A write must be able to arrive while a controller is still busy with the last, which takes 29 µs at the least.
     assert!(gap("amc1602gr", strobes, &write(Width::Byte), Signal::E) < 20_000);
     assert!(gap("amc1602gr", strobes, &write(Width::Nibbles), Signal::E) < 29_000);
-    assert!(gap("amc1602a-i2c", i2c, &[Op::I2cStart, Op::I2cWrite(0x78), Op::I2cWrite(0x40)], Signal::Scl) < 40_000);
+    assert!(
+        gap("amc1602a-i2c", i2c, &[Op::I2cStart, Op::I2cWrite(0x78), Op::I2cWrite(0x40)], Signal::Scl)
+            < 40_000
+    );
     assert!(gap("amc0802br-spi", spi, &[Op::SpiSelect(true), byte, byte], Signal::Sclk) < 30_000);
 }
 

@@ -28,7 +28,8 @@ fn assert_rig_fault(bench: &Bench, cause: &str) -> Value {
 #[test]
 fn a_pulled_cable_keeps_the_results_so_far_and_the_fixture_powers_down() {
     // With no supply for the host to switch off, it is up to the fixture.
-    let bench = Bench::start("amc1602gr", &["--no-instruments", "--mishap", "pulled-cable", "--after", "600 ms"]);
+    let bench =
+        Bench::start("amc1602gr", &["--no-instruments", "--mishap", "pulled-cable", "--after", "600 ms"]);
     let record = assert_rig_fault(&bench.impatient("fixture"), "lost the serial port");
     assert!(verdicts(&record).iter().any(|verdict| verdict.ends_with(" pass")));
 }
@@ -81,7 +82,10 @@ fn wrong_firmware_never_powers_the_module() {
 #[test]
 fn an_analyzer_that_vanishes_or_freezes_is_given_up() {
     assert_rig_fault(&in_mid_run("vanished-analyzer").impatient("analyzer"), "the analyzer s");
-    assert_rig_fault(&in_mid_run("frozen-analyzer").impatient("analyzer"), "the analyzer sent no samples for 3 s");
+    assert_rig_fault(
+        &in_mid_run("frozen-analyzer").impatient("analyzer"),
+        "the analyzer sent no samples for 3 s",
+    );
     assert_rig_fault(&Bench::start("amc1602gr", &["--mishap", "vanished-analyzer"]), "finds no analyzer");
 }
 
@@ -98,7 +102,8 @@ fn a_loose_or_swapped_clip_is_not_held_against_the_module() {
     ] {
         let misplace = |bench: Bench, &(line, channel)| bench.set("analyzer.channels", line, Some(channel));
         let bench = clips.iter().fold(Bench::start(module, &[]), misplace);
-        let record = bench.command(&["run", "--tags", "@incoming or @id:spi.traffic", "--format", "json"]).json();
+        let record =
+            bench.command(&["run", "--tags", "@incoming or @id:spi.traffic", "--format", "json"]).json();
         assert!(record["verdict"] == "error", "{module} {clips:?}: {:#?}", verdicts(&record));
     }
 }
@@ -137,7 +142,9 @@ fn ctrl_c_powers_the_module_down_and_keeps_the_results_so_far() {
     let bench = Bench::start("amc1602gr", &[]);
     let out = bench.path("out");
     let run = waiting_for_the_operator(&bench, &["--out", &out]);
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", run.child.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -INT {}", run.child.id())]).status().unwrap().success()
+    );
     run.finish().is(3, "interrupted");
     assert!(!bench.is_powered());
     let record = serde_json::from_slice(&std::fs::read(format!("{out}/record.json")).unwrap()).unwrap();

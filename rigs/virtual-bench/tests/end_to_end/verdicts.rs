@@ -21,7 +21,8 @@ fn assert_agrees(module: &str, part: &[&str], flags: &[&str]) -> Ended {
     let bench = Bench::start(module, part);
     let real = bench.command(&run);
     let (expected, found) = (verdicts(&emulated.json()), verdicts(&real.json()));
-    let differences: Vec<_> = expected.iter().zip(&found).filter(|(expected, found)| expected != found).collect();
+    let differences: Vec<_> =
+        expected.iter().zip(&found).filter(|(expected, found)| expected != found).collect();
     assert!(differences.is_empty() && expected.len() == found.len(), "{module} {part:?}: {differences:#?}");
     assert_eq!(real.code, emulated.code);
     assert!(!bench.is_powered());
@@ -80,7 +81,10 @@ fn faults_that_lie_in_timing_or_supply_are_found_as_on_the_emulator() {
 fn captures(out: &str) -> Vec<String> {
     let modules = std::fs::read_dir(Path::new(out).join("evidence")).into_iter().flatten();
     let files = modules.flat_map(|module| std::fs::read_dir(module.unwrap().path()).unwrap());
-    files.map(|file| file.unwrap().path().display().to_string()).filter(|path| path.ends_with(".sr")).collect()
+    files
+        .map(|file| file.unwrap().path().display().to_string())
+        .filter(|path| path.ends_with(".sr"))
+        .collect()
 }
 
 #[test]
@@ -101,7 +105,8 @@ fn a_capture_in_one_of_libsigroks_other_formats_is_decoded() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, Vec::from_iter([5, 1].into_iter().chain(bits).chain([1, 5]))).unwrap();
     let flags = "--bus spi --map sclk=0,sid=1,cs=2 --format json --input-format binary --input-option samplerate=1000000";
-    let args: Vec<&str> = ["decode", file.path().to_str().unwrap()].into_iter().chain(flags.split(' ')).collect();
+    let args: Vec<&str> =
+        ["decode", file.path().to_str().unwrap()].into_iter().chain(flags.split(' ')).collect();
     assert_eq!(lcdconform(&args).is(0, "").json()["byte"], 0xA5);
 }
 
