@@ -44,7 +44,8 @@ Feature: Power-on and initialisation
     When I follow the sheet's init flow
     Then every byte is acknowledged
 
-  @parallel @id:init.four-bit-flow @covers:init.four-bit
+  # The sheets lost these flows. The ST7066U's is second-hand, and needs a nibble in the busy time to be ignored.
+  @parallel @advisory @id:init.four-bit-flow @covers:init.four-bit
   Scenario: The sheet's 4-bit init flow leaves the nibbles in step
     Given the module has just been switched on
     When I follow the sheet's 4-bit init flow

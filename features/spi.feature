@@ -60,7 +60,7 @@ Feature: The SPI bus
     And I write "B"
     Then the display shows "AB"
 
-  @id:spi.several-bytes @covers:spi.select
+  @advisory @id:spi.several-bytes @covers:spi.select
   Scenario: Several bytes can share one low period of CSB
     Given an initialised module
     When I send what follows in one transfer

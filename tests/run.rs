@@ -119,6 +119,17 @@ fn a_feature_that_would_check_less_than_it_seems_to_is_refused() {
         (ROWS.replace("Given an", "Gven an"), "own.feature:5"),
         (ROWS.replace("<row>", "<line>"), "no column `line`"),
         (ROWS.lines().take(11).collect::<Vec<_>>().join("\n"), "at least one row"),
+        (ROWS.replace("with \"A\"", "with \"twenty-one characters\""), "does not fit the 20x4 glass"),
+        (ROWS.lines().take(8).collect::<Vec<_>>().join("\n"), "an outline needs `Examples:`"),
+        (ROWS.replace("@ddram", "@covers:ddram.mapp"), "Did you mean `ddram.map`?"),
+        (scenario("Then the display shows:\n\"\"\"\n|A|\n+B|\n\"\"\""), "each as |text|"),
+        (scenario("Then the display shows \"\\x4\""), "two hex digits"),
+        (scenario("Then DDRAM from 0x30 holds \"A\""), "own.feature:4: these are not all defined"),
+        (
+            scenario("When I wait 1 ms\nThen it finishes within the sheet's time"),
+            "own.feature:5: put this straight",
+        ),
+        (scenario("Then the display shows 0x01"), "has not defined"),
         ("Feature: Own\n".into(), "no scenario is selected"),
         (String::new(), "not Gherkin"),
         ("#".repeat(2 << 20), "larger than the limit"),
@@ -157,6 +168,8 @@ fn what_the_rig_cannot_see_never_passes() {
     let hopeful = "Feature: F\n  Scenario: S\n    Given the module has just been switched on\n    Then reading gives 0xFF\n";
     run_own(hopeful, "--module rf1602a --fault absent").exits(1);
     run_own(scenario("    Then the display is blank"), "--module amc0802br-spi --fault absent").exits(1);
+    run_own(scenario("    Then the display is blank"), "--module amc0802br-spi --fault no-contrast").exits(3);
+    run_own(scenario("    Then the traffic keeps the i2c-clock rule"), "--module rf1602a").exits(2);
     run_own(scenario("    Then the traffic keeps every rule"), "--module amc0802br-spi").exits(3);
 }
 
@@ -250,4 +263,34 @@ fn the_documented_catalogue_and_example_are_the_real_ones() {
     let example =
         include_str!("../docs/features.md").split("```").nth(1).unwrap().trim_start_matches("gherkin");
     run_own(example, "--module rf1602a").exits(0);
+}
+
+#[test]
+fn everyday_wordings_work_and_a_scenario_that_is_left_out_is_named() {
+    let steps = r#"When I send command 0x40
+        And I write 1, 2, 3, 4, 5, 6, 7, 8
+        And I move the cursor to row 1, column 2
+        And  I  write "25°C  \x00"
+        And I wait for 2 seconds
+        And I shift the display to the left
+        And I turn the display on with the cursor
+        Then the display shows "25\xDFC  \x00" with the cursor in column 8
+        And row 2 is blank
+        And the busy flag is clear
+        And DDRAM at 0x01 holds "25"
+        When I initialise the module
+        And I clear the display
+        Then it finishes within 2 ms
+      Scenario: Third row
+        Given an initialised module
+        Then row 3 is blank"#;
+    run_own(scenario(steps), "--module rf1602a")
+        .exits(0)
+        .says("1 passed")
+        .says("own.third-row, because of `row 3 is blank`");
+    run_own(scenario(steps), "--module rf1602a --fosc 190").exits(1).says("at most 2 ms");
+    words("run --module amc0802br-spi --tags @incoming --fault spi-line-stuck-high")
+        .exits(1)
+        .says("bus lines and V0");
+    words("run --module amc0802br-spi --fosc 140").exits(1).says("likely cause: the oscillator");
 }

@@ -4,11 +4,11 @@ use std::io::{self, IsTerminal};
 use std::time::Duration;
 
 use lcdconform_base::{Current, Voltage};
-use lcdconform_bench::{Identity, Offers, Question, Reading, Rig, RigError, Sight};
+use lcdconform_bench::{Host, Identity, Offers, Question, Reading, Rig, RigError, Sight};
 use lcdconform_captures::Waveform;
 use lcdconform_emulator::Frame;
 use lcdconform_fixture::{Op, Reply};
-use lcdconform_modules::{Font, Module};
+use lcdconform_modules::Module;
 
 use crate::console::{STRONG, aside, paint};
 use crate::input::{Typed, read_line};
@@ -26,7 +26,7 @@ struct Slide {
 /// A rig with an operator.
 pub struct Attended {
     rig: Box<dyn Rig>,
-    font: Font,
+    module: Module,
     /// What has run since the scenario began, or since its last frame.
     program: Vec<Op>,
     slides: Vec<Slide>,
@@ -36,7 +36,7 @@ pub struct Attended {
 
 impl Attended {
     pub fn new(rig: Box<dyn Rig>, module: &Module) -> Self {
-        Self { rig, font: module.font, program: Vec::new(), slides: Vec::new(), first_unanswered: 0 }
+        Self { rig, module: module.clone(), program: Vec::new(), slides: Vec::new(), first_unanswered: 0 }
     }
 
     fn draw(&self, index: usize, more_follow: bool) {
@@ -44,7 +44,7 @@ impl Attended {
         let width =
             terminal_size::terminal_size_of(io::stderr()).map_or(usize::MAX, |(width, _)| width.0.into());
         let dots = if frame.columns() * 6 < width { frame.blocks() } else { frame.small_blocks() };
-        aside(format_args!("\n{}\n{dots}", frame.bordered(self.font)));
+        aside(format_args!("\n{}\n{dots}", frame.bordered(self.module.font)));
         match index - self.first_unanswered {
             0 if !more_follow => aside(paint(STRONG, text)),
             earlier => aside(format_args!("Frame {} of a slide show. {text}", earlier + 1)),
@@ -67,6 +67,10 @@ impl Attended {
 
     /// Every scenario begins from a known state, so running it again shows the same frames.
     fn replay(&mut self) -> Result<bool, RigError> {
+        // The last frame may have changed N or F, which only a power cycle is sure to undo.
+        let mut host = Host::new(&self.module, self.rig.as_ref());
+        host.ensure_power();
+        host.run(self.rig.as_mut())?;
         for index in 0..self.slides.len() {
             self.rig.run(&self.slides[index].program)?;
             let more_follow = index + 1 < self.slides.len();

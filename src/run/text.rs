@@ -42,6 +42,9 @@ pub fn print_run(run: &Run, module: &Module, verbose: bool, console: &mut Consol
     notes.sort();
     notes.dedup();
     notes.into_iter().for_each(|note| console.line(format_args!("  {} {note}", paint(FAINT, "note:"))));
+    for scenario in &run.left_out {
+        console.line(format_args!("  {} {scenario}", paint(FAINT, "not for this module:")));
+    }
     if run.verdict == Verdict::Inconclusive {
         console.line("  Nothing was observed that shows a working controller.");
     }

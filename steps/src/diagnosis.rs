@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use lcdconform_bench::EmulatedRig;
 use lcdconform_emulator::{Fault, FaultKind, Frame, PartSpec};
-use lcdconform_modules::Module;
+use lcdconform_modules::{Bus, Module};
 
-use crate::plan::Planned;
+use crate::planner::Planned;
 use crate::transcript::Transcript;
-use crate::{Plan, Run, ScenarioResult, Verdict};
+use crate::{FrameCheck, Plan, Run, ScenarioResult, Verdict};
 
 /// Faults with more variants than this are of cells and dots, which a mismatch points at by itself.
 const MAX_VARIANTS: usize = 10;
@@ -24,7 +24,10 @@ pub(crate) fn explain(run: &mut Run, plan: &Plan, transcript: &Transcript) {
         return;
     }
     let module = plan.module();
-    if let Some(common) = from_dictionary(module, transcript).or_else(|| stuck_line(module, transcript)) {
+    if let Some(common) = from_dictionary(module, transcript)
+        .or_else(|| stuck_line(module, transcript))
+        .or_else(|| nothing_shows(run, module))
+    {
         for failure in run.scenarios.iter_mut().filter_map(|scenario| scenario.failure.as_mut()) {
             failure.likely_cause = Some(common.clone());
         }
@@ -100,6 +103,16 @@ fn stuck_line(module: &Module, transcript: &Transcript) -> Option<String> {
         let [line] = (0..8).filter(is_lost).collect::<Vec<usize>>()[..] else { return None };
         let name = format!("DB{line}");
         Some(format!("{name} {fault}{}", check_pins(module.pins.number(&name).into_iter().collect())))
+    })
+}
+
+/// A module that cannot answer and never shows a thing could have any of these faults.
+fn nothing_shows(run: &Run, module: &Module) -> Option<String> {
+    let frames = run.scenarios.iter().flat_map(|scenario| &scenario.frames);
+    let lit: Vec<&FrameCheck> = frames.filter(|check| !check.expected.is_blank()).collect();
+    let is_dark = |check: &&FrameCheck| !check.matched && check.actual.as_ref().is_none_or(Frame::is_blank);
+    (module.bus == Bus::Spi && lit.len() > 1 && lit.iter().all(is_dark)).then(|| {
+        "no frame showed: check that a module is seated, and its supply, bus lines and V0".to_owned()
     })
 }
 

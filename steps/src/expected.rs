@@ -1,18 +1,8 @@
 //! What a scenario expects on the glass, drawn from its own text, its own glyphs and the ROM chart.
 
-use lcdconform_bench::Mode;
+use lcdconform_bench::{Glyphs, Mode};
 use lcdconform_emulator::{Cell, Frame};
 use lcdconform_modules::{Font, Geometry};
-
-/// The CGRAM bytes that a scenario has written.
-#[derive(Debug, Clone)]
-pub(crate) struct Glyphs(pub [Option<u8>; 64]);
-
-impl Default for Glyphs {
-    fn default() -> Self {
-        Self([None; 64])
-    }
-}
 
 /// Character codes by row and column, and the cursor.
 #[derive(Debug, Clone, Default)]
@@ -83,7 +73,7 @@ impl Expected {
             for (line, dots) in dots.iter_mut().enumerate().take(height) {
                 *dots = match code {
                     0x00..=0x0F => {
-                        glyphs.0[usize::from(code & if height == 8 { 7 } else { 6 }) * 8 + line]? & 0x1F
+                        glyphs[usize::from(code & if height == 8 { 7 } else { 6 }) * 8 + line]? & 0x1F
                     }
                     _ => font.glyph(code).get(line).copied().unwrap_or(0),
                 };

@@ -123,6 +123,13 @@ fn check(text: &TextFile, feature: &gherkin::Feature) -> Result<(), FileError> {
     let shared: usize = backgrounds().map(|background| background.steps.len()).sum();
     let mut steps = 0;
     for scenario in scenarios() {
+        if scenario.examples.is_empty()
+            && ["Outline", "Template"].iter().any(|kind| scenario.keyword.contains(kind))
+        {
+            return Err(
+                text.error_at(scenario.position.line, "an outline needs `Examples:` with at least one row")
+            );
+        }
         let mut copies = usize::from(scenario.examples.is_empty());
         for examples in &scenario.examples {
             match examples.table.as_ref().map_or(0, |table| table.rows.len()) {

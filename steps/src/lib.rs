@@ -21,6 +21,7 @@ mod expected;
 mod feature_file;
 mod library;
 mod plan;
+mod planner;
 mod record;
 mod runner;
 mod session;

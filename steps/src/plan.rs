@@ -6,12 +6,14 @@ use std::rc::Rc;
 use cucumber::gherkin::{self, tagexpr::TagOperation};
 use cucumber::tag::Ext;
 use lcdconform_base::{FileError, did_you_mean};
-use lcdconform_modules::{Bus, Module, SheetRow};
+use lcdconform_bench::EmulatedRig;
+use lcdconform_emulator::PartSpec;
+use lcdconform_modules::Module;
 use sha2::{Digest, Sha256};
 
-use crate::feature_file::{FeatureFile, Scenario};
-use crate::library::{self, Context, Need, Refusal, Role, Step};
-use crate::{Evidence, Run, ScenarioResult, Shard, Suite, SuiteError, Verdict};
+use crate::feature_file::FeatureFile;
+use crate::planner::{LeftOut, Planned, Planner};
+use crate::{Next, Run, Runner, ScenarioResult, Shard, Suite, SuiteError, Verdict};
 
 const MAX_TAG_EXPRESSION: usize = 400;
 
@@ -45,17 +47,7 @@ pub struct Plan {
     pub(crate) hash: String,
     pub(crate) whole: usize,
     inapplicable: usize,
-}
-
-#[derive(Debug)]
-pub(crate) struct Planned {
-    /// All that is known before it runs.
-    pub blank: ScenarioResult,
-    pub steps: Vec<Step>,
-    pub needs: Vec<Need>,
-    pub cause: Option<String>,
-    pub is_advisory: bool,
-    pub is_slide_show: bool,
+    left_out: Vec<String>,
 }
 
 impl Plan {
@@ -107,6 +99,7 @@ impl Plan {
             tags: self.tags.clone(),
             suite_hash: self.hash.clone(),
             planned: self.whole,
+            left_out: self.left_out.clone(),
             module_file: self.module.file_text.clone(),
             controller_file: self.module.controller_text.clone(),
             ..Run::default()
@@ -120,9 +113,10 @@ impl Suite {
         let filter = selection.tags.as_deref().map(|tags| self.tag_filter(tags)).transpose()?;
         let digest = RefCell::new(Sha256::new().chain_update(&module.file_text));
         digest.borrow_mut().update(format!("{:?}{:?}", module.controller, module.backlights));
-        let planner = Planner { module, rows: module.sheet_rows(), selection, digest: &digest };
+        let planner = Planner::new(module, selection, &digest);
 
         let (mut scenarios, mut features, mut whole, mut inapplicable) = (Vec::new(), Vec::new(), 0, 0);
+        let (mut left_out, mut origins) = (Vec::new(), Vec::new());
         for file in &self.files {
             digest.borrow_mut().update(file.text.text());
             let mut feature = file.feature.clone();
@@ -130,9 +124,15 @@ impl Suite {
                 if filter.as_ref().is_some_and(|filter| !filter.eval(&scenario.gherkin.tags)) {
                     continue;
                 }
-                let Some(planned) = planner.plan(file, scenario)? else {
-                    inapplicable += 1;
-                    continue;
+                let planned = match planner.plan(file, scenario)? {
+                    Ok(planned) => planned,
+                    Err(LeftOut(because)) => {
+                        inapplicable += 1;
+                        left_out.extend(
+                            (!file.is_built_in()).then(|| format!("{}, because of {because}", scenario.id)),
+                        );
+                        continue;
+                    }
                 };
                 let is_ours = |shard: Shard| whole % shard.count.max(1) as usize + 1 == shard.index as usize;
                 if selection.shard.is_none_or(is_ours) {
@@ -140,6 +140,7 @@ impl Suite {
                     let tags = vec![scenarios.len().to_string()];
                     feature.scenarios.push(gherkin::Scenario { tags, ..scenario.gherkin.clone() });
                     scenarios.push(Rc::new(planned));
+                    origins.push(file);
                 }
                 whole += 1;
             }
@@ -148,7 +149,11 @@ impl Suite {
         }
         let hash = format!("{:x}", digest.take().finalize());
         let (module, tags) = (Rc::new(module.clone()), selection.tags.clone());
-        Ok(Plan { module, scenarios, features, tags, hash, whole, inapplicable })
+        let plan = Plan { module, scenarios, features, tags, hash, whole, inapplicable, left_out };
+        if origins.iter().any(|file| !file.is_built_in()) {
+            rehearse(&plan, &origins)?;
+        }
+        Ok(plan)
     }
 
     fn tag_filter(&self, expression: &str) -> Result<TagOperation, SuiteError> {
@@ -165,6 +170,19 @@ impl Suite {
     }
 }
 
+/// Some mistakes depend on the steps before them. A run on a good emulated part finds those, and its verdicts are dropped.
+fn rehearse(plan: &Plan, origins: &[&FeatureFile]) -> Result<(), FileError> {
+    let rig = EmulatedRig::new(PartSpec::new(&plan.module));
+    let (mut origins, mut first) = (origins.iter(), None);
+    Runner::new(Box::new(rig)).without_diagnosis().run_watched(plan, |finished| {
+        let found =
+            origins.next().zip(finished.mistake).map(|(file, (line, cure))| file.text.error_at(line, cure));
+        first = first.take().or(found);
+        Next::Continue
+    });
+    first.map_or(Ok(()), Err)
+}
+
 /// The tags that an expression asks for. One that it only excludes need not exist.
 fn wanted_tags(filter: &TagOperation) -> Vec<&str> {
     match filter {
@@ -173,102 +191,5 @@ fn wanted_tags(filter: &TagOperation) -> Vec<&str> {
         }
         TagOperation::Not(_) => Vec::new(),
         TagOperation::Tag(tag) => vec![tag],
-    }
-}
-
-/// A row's source without the remarks after it.
-fn section(source: &str) -> &str {
-    let end = if source.starts_with('§') { source.find(", with") } else { source.find(';') };
-    &source[..end.unwrap_or(source.len())]
-}
-
-struct Planner<'a> {
-    module: &'a Module,
-    rows: Vec<SheetRow>,
-    selection: &'a Selection,
-    digest: &'a RefCell<Sha256>,
-}
-
-impl Planner<'_> {
-    /// None where the scenario is not for this module.
-    fn plan(&self, file: &FeatureFile, scenario: &Scenario) -> Result<Option<Planned>, FileError> {
-        let Some(steps) = self.resolve(file, scenario)? else { return Ok(None) };
-        let line = scenario.gherkin.position.line;
-        if steps.iter().find(|step| step.role != Role::Condition).is_some_and(|step| step.role != Role::Start)
-        {
-            let cure =
-                "begin with `Given an initialised module`, or `Given the module has just been switched on`";
-            return Err(file.text.error_at(line, format!("the module's state is unknown here: {cure}")));
-        }
-        let mut needs: Vec<Need> = steps.iter().filter_map(|step| step.need).collect();
-        needs.sort();
-        needs.dedup();
-        let checks = || steps.iter().filter(|step| step.role == Role::Check).filter_map(|step| step.need);
-        let mut evidence: Vec<Evidence> = checks().filter_map(Need::evidence).collect();
-        evidence.sort();
-        evidence.dedup();
-        if evidence.is_empty() {
-            let cure = "add one of the `Then` steps that `lcdconform steps` lists";
-            return Err(file.text.error_at(line, format!("this scenario checks nothing: {cure}")));
-        }
-
-        let covered = |row: &&SheetRow| scenario.tag_values("covers:").any(|key| key == row.key);
-        let rows: Vec<&SheetRow> = self.rows.iter().filter(covered).collect();
-        let mut sources: Vec<&str> = rows.iter().map(|row| section(&row.source)).collect();
-        sources.sort_unstable();
-        sources.dedup();
-        let plain_tags =
-            scenario.gherkin.tags.iter().filter(|tag| !tag.starts_with("id:") && !tag.starts_with("covers:"));
-        let blank = ScenarioResult {
-            id: scenario.id.clone(),
-            name: scenario.gherkin.name.clone(),
-            evidence,
-            feature: file.feature.name.clone(),
-            location: format!("{}:{line}", file.text.name()),
-            tags: plain_tags.cloned().collect(),
-            covers: rows.iter().map(|row| row.key.clone()).collect(),
-            source: sources.join("; "),
-            stimulus_only: checks().all(|need| need == Need::Waveform),
-            ..ScenarioResult::default()
-        };
-        let (is_advisory, is_slide_show) = (scenario.has_tag("advisory"), scenario.has_tag("slide-show"));
-        Ok(Some(Planned { blank, steps, needs, cause: scenario.cause.clone(), is_advisory, is_slide_show }))
-    }
-
-    fn resolve(&self, file: &FeatureFile, scenario: &Scenario) -> Result<Option<Vec<Step>>, FileError> {
-        let mut applies = self.is_for_this_bus(scenario);
-        let mut steps = Vec::new();
-        for step in &scenario.gherkin.steps {
-            let mistake = |message: String| file.text.error_at(step.position.line, message);
-            // Also a scenario for another module must be spelt right.
-            let (definition, arguments) =
-                library::find(&step.value).ok_or_else(|| mistake(library::undefined(&step.value)))?;
-            if !applies {
-                continue;
-            }
-            let accept_snapshots = self.selection.accept_snapshots;
-            let context =
-                Context { module: self.module, file, step, arguments, accept_snapshots, digest: self.digest };
-            match definition.prepare(&context) {
-                Ok(prepared) => steps.push(prepared),
-                Err(Refusal::DoesNotApply) => applies = false,
-                Err(Refusal::Mistake(message)) => return Err(mistake(message)),
-                Err(Refusal::File(error)) => return Err(error),
-            }
-        }
-        Ok(applies.then_some(steps))
-    }
-
-    fn is_for_this_bus(&self, scenario: &Scenario) -> bool {
-        let bus = self.module.bus;
-        let buses = [
-            ("parallel", bus == Bus::Parallel),
-            ("serial", bus != Bus::Parallel),
-            ("i2c", bus == Bus::I2c),
-            ("spi", bus == Bus::Spi),
-        ];
-        let named: Vec<bool> =
-            buses.iter().filter(|(tag, _)| scenario.has_tag(tag)).map(|&(_, ours)| ours).collect();
-        named.is_empty() || named.contains(&true)
     }
 }

@@ -97,6 +97,9 @@ pub struct Run {
     /// What got worse since the baseline, where one was given.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub regressions: Vec<Regression>,
+    /// The user's own scenarios that were selected and are not for this module, each as its id and the reason.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<String>,
     /// In the order in which they ran.
     pub scenarios: Vec<ScenarioResult>,
     /// The module file, so that the record can be read without it.
@@ -307,8 +310,11 @@ impl Run {
 
 impl ScenarioResult {
     fn shows_a_working_controller(&self) -> bool {
-        let beyond_the_meter = self.evidence.iter().any(|&evidence| evidence != Evidence::Meter);
-        self.verdict == Verdict::Pass && !self.stimulus_only && beyond_the_meter
+        let answered =
+            self.evidence.iter().any(|evidence| matches!(evidence, Evidence::ReadBack | Evidence::Bus));
+        // A dead display is blank too.
+        let lit = self.frames.iter().any(|check| !check.expected.is_blank());
+        self.verdict == Verdict::Pass && !self.stimulus_only && (answered || lit)
     }
 }
 

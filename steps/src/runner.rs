@@ -26,6 +26,7 @@ pub struct Finished<'a> {
     pub waveform: Option<&'a Waveform>,
     /// What it saw at each golden frame, where the plan accepts new ones.
     pub snapshots: &'a [Snapshot],
+    pub(crate) mistake: Option<(usize, &'static str)>,
 }
 
 /// What to do after a scenario.
@@ -131,10 +132,14 @@ impl Runner {
             .run(futures::stream::iter(plan.features.clone().into_iter().map(Ok)), Default::default());
 
         for _ in block_on_stream(events) {
-            for Outcome { result, waveform, snapshots } in outcomes.take() {
+            for Outcome { result, waveform, snapshots, mistake } in outcomes.take() {
                 run.scenarios.push(result);
-                let next =
-                    watch(Finished { run: &mut run, waveform: waveform.as_ref(), snapshots: &snapshots });
+                let next = watch(Finished {
+                    run: &mut run,
+                    waveform: waveform.as_ref(),
+                    snapshots: &snapshots,
+                    mistake,
+                });
                 match next {
                     Next::StopAtFailure if run.count(Verdict::Fail) > 0 => session.borrow_mut().stop(),
                     Next::Interrupt => session.borrow_mut().interrupt(),

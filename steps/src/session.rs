@@ -13,9 +13,8 @@ use lcdconform_emulator::Frame;
 use lcdconform_emulator::monitor::Rule;
 use lcdconform_modules::Module;
 
-use crate::expected::Glyphs;
-use crate::library::{self, Need, Role};
-use crate::plan::Planned;
+use crate::library::{self, Need, Role, Step};
+use crate::planner::Planned;
 use crate::transcript::{Recorder, Transcript};
 use crate::{Measurement, Mismatch, ScenarioResult, Verdict};
 
@@ -37,7 +36,9 @@ pub(crate) enum Stop {
     Failed(Mismatch),
     Undecided(String),
     Unobserved(String),
-    /// The stimulus or the scenario was at fault, and the rig can go on.
+    /// The step cannot be taken where it stands. A rehearsal finds these before the run.
+    Mistake(&'static str),
+    /// The stimulus was at fault, and the rig can go on.
     Invalid(String),
     Rig(RigError),
 }
@@ -59,6 +60,8 @@ pub(crate) struct Outcome {
     pub result: ScenarioResult,
     pub waveform: Option<Waveform>,
     pub snapshots: Vec<Snapshot>,
+    /// The line of a step that could not be taken, and why.
+    pub mistake: Option<(usize, &'static str)>,
 }
 
 /// The scenario under way.
@@ -66,8 +69,6 @@ pub(crate) struct Current {
     pub planned: Rc<Planned>,
     pub result: ScenarioResult,
     pub snapshots: Vec<Snapshot>,
-    /// The glyphs that it has defined.
-    pub glyphs: Glyphs,
     /// What it has set to a limit, for a failure's message.
     pub conditions: Vec<String>,
     /// The rules that it asks of the waveform; none stands for all.
@@ -136,25 +137,32 @@ impl Bench<'_> {
 }
 
 impl Current {
+    /// The step that was taken last.
+    fn step(&self) -> Option<&Step> {
+        self.planned.steps[..self.next_step].last()
+    }
+
     fn step_text(&self) -> String {
-        self.planned.steps[..self.next_step].last().map(|step| step.text.clone()).unwrap_or_default()
+        self.step().map(|step| step.text.clone()).unwrap_or_default()
     }
 
     fn conclude(&mut self) {
         let step = self.step_text();
         // What is advisory is the scenario's own demand. A module that cannot even be started has failed.
-        let has_started =
-            self.planned.steps[..self.next_step].last().is_some_and(|step| step.role != Role::Start);
+        let has_started = self.step().is_some_and(|step| step.role != Role::Start);
         let is_advisory = self.planned.is_advisory && has_started;
         let result = &mut self.result;
         (result.verdict, result.reason) = match self.stop.take() {
             None => (Verdict::Pass, None),
             Some(Stop::Undecided(reason)) => (Verdict::Inconclusive, Some(reason)),
             Some(Stop::Unobserved(reason)) => (Verdict::NotObserved, Some(reason)),
+            Some(Stop::Mistake(cure)) => (Verdict::Error, Some(format!("`{step}`: {cure}"))),
             Some(Stop::Invalid(reason)) => (Verdict::Error, Some(reason)),
             Some(Stop::Rig(error)) => (Verdict::Error, Some(error.to_string())),
             Some(Stop::Failed(mut mismatch)) => {
                 if !self.conditions.is_empty() {
+                    // Under a stress, wrong cells and dots are its effect and not the fault.
+                    mismatch.likely_cause = mismatch.likely_cause.filter(|_| self.planned.cause.is_none());
                     mismatch.expected =
                         format!("{}, with {}", mismatch.expected, self.conditions.join(" and "));
                 }
@@ -228,7 +236,6 @@ impl Session {
             result: planned.blank.clone(),
             planned,
             snapshots: Vec::new(),
-            glyphs: Glyphs::default(),
             conditions: Vec::new(),
             rules: Vec::new(),
             has_seen_the_module: false,
@@ -276,8 +283,12 @@ impl Session {
             Some(Stop::Rig(_)) => self.state = State::Broken,
             _ => {}
         }
+        let mistake = match (&scenario.stop, scenario.step()) {
+            (Some(Stop::Mistake(cure)), Some(step)) => Some((step.line, *cure)),
+            _ => None,
+        };
         scenario.conclude();
-        Some(Outcome { result: scenario.result, waveform, snapshots: scenario.snapshots })
+        Some(Outcome { result: scenario.result, waveform, snapshots: scenario.snapshots, mistake })
     }
 
     /// A rig that has failed is asked too, but its failing again is no news.

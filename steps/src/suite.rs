@@ -91,6 +91,10 @@ impl Suite {
 }
 
 impl FeatureFile {
+    pub fn is_built_in(&self) -> bool {
+        self.snapshots.is_none()
+    }
+
     /// The place of one of its golden frames, and the file if it is there.
     pub fn snapshot(&self, name: &str) -> Result<(PathBuf, Option<TextFile>), FileError> {
         let Some(folder) = &self.snapshots else {

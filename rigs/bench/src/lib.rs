@@ -9,5 +9,5 @@ mod rig;
 pub mod timing;
 
 pub use emulated::EmulatedRig;
-pub use host::{Answers, Host, Mode, Pace};
+pub use host::{Answers, Glyphs, Host, Mode, Pace};
 pub use rig::{Identity, Offers, Question, Reading, Rig, RigError, Sight};

@@ -81,6 +81,11 @@ impl Frame {
         Self { columns: columns.max(1), cells: vec![cell; columns.max(1) * rows] }
     }
 
+    /// Whether no dot is ever lit.
+    pub fn is_blank(&self) -> bool {
+        self.cells.iter().all(|&cell| cell == Cell::default())
+    }
+
     /// Cells in a row.
     pub fn columns(&self) -> usize {
         self.columns

@@ -38,7 +38,7 @@ pub(super) fn pattern(phrase: &str) -> String {
 
 fn literal(words: &str) -> String {
     let optional = words.replace('[', "(?:").replace(']', ")?");
-    optional.replace("initialis", "initiali[sz]").replace('\'', "['’]")
+    optional.replace("initialis", "initiali[sz]").replace('\'', "['’]").replace(' ', " +").replace(',', ",?")
 }
 
 /// The ways to write a phrase, with `_` for each argument.
@@ -72,7 +72,7 @@ pub(crate) struct Context<'a> {
     pub module: &'a Module,
     pub file: &'a FeatureFile,
     pub step: &'a gherkin::Step,
-    pub arguments: Vec<&'a str>,
+    pub arguments: Vec<String>,
     pub accept_snapshots: bool,
     /// The plan's hash, for files that a step reads.
     pub digest: &'a RefCell<Sha256>,
@@ -96,7 +96,7 @@ fn number(text: &str, range: RangeInclusive<u32>) -> Result<u32, Refusal> {
 impl Context<'_> {
     /// An argument or a choice as it was written; empty where it was left out.
     pub fn word(&self, index: usize) -> &str {
-        self.arguments.get(index).copied().unwrap_or_default()
+        self.arguments.get(index).map_or("", String::as_str)
     }
 
     pub fn count(&self, index: usize, range: RangeInclusive<u32>) -> Result<usize, Refusal> {
@@ -113,7 +113,11 @@ impl Context<'_> {
         index: usize,
         range: RangeInclusive<T>,
     ) -> Result<T, Refusal> {
-        match self.word(index).parse() {
+        let spelt_out = [("microsecond", "us"), ("millisecond", "ms"), ("second", "s")];
+        let short = |text: String, (long, unit): (&str, &str)| {
+            text.replace(&format!("{long}s"), unit).replace(long, unit)
+        };
+        match spelt_out.into_iter().fold(self.word(index).to_owned(), short).parse() {
             Ok(value) if range.contains(&value) => Ok(value),
             Ok(_) => Err(Refusal::Mistake(format!("give a value from {} to {}", range.start(), range.end()))),
             Err(error) => Err(Refusal::Mistake(error.to_string())),
@@ -143,10 +147,13 @@ impl Context<'_> {
         while let Some(letter) = letters.next() {
             let code = match (letter, if letter == '\\' { letters.next() } else { Some(letter) }) {
                 ('\\', Some('x')) => {
-                    u8::from_str_radix(&letters.by_ref().take(2).collect::<String>(), 16).ok()
+                    let mut digit = || letters.next()?.to_digit(16);
+                    digit().zip(digit()).map(|(high, low)| (high << 4 | low) as u8)
                 }
                 ('\\', Some(escaped @ ('"' | '\\'))) => font.code(escaped),
                 ('\\', _) => None,
+                // A00 has no degree sign, and everyone uses the Japanese mark that looks like one.
+                ('°', _) => font.code(letter).or(Some(0xDF)),
                 _ => font.code(letter),
             };
             codes.push(code.ok_or_else(|| {

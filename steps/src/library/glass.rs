@@ -8,7 +8,7 @@ use lcdconform_modules::{Font, Geometry, Instruction};
 use sha2::Digest;
 
 use super::memory::{Memory, ddram_pattern};
-use super::{Context, Definition, Need, Prepared, Refusal, action, only_if};
+use super::{Context, Definition, Need, Prepared, Refusal, action, on_the_glass};
 use crate::expected::{Expected, Picture};
 use crate::session::{Bench, Current, Stop};
 use crate::{FrameCheck, Snapshot, diagnosis};
@@ -19,12 +19,12 @@ const WHOLE: &str = "Does the display show this?";
 pub(super) const STEPS: &[Definition] = &[
     Definition::check(
         Need::Glass,
-        "row {number} {starts with|is} {codes}",
-        "Looks at that row alone; with `is`, its other cells are blank. The scenario is only for modules that have the row.",
+        "row {number} {starts with|is|shows} {codes}",
+        "Looks at that row alone; with `is` or `shows`, its other cells are blank. The scenario is only for modules that have the row.",
         |context| {
             let (geometry, row) = (context.module.geometry, context.count(0, 1..=4)? - 1);
             let mut codes = fitting(context, row, context.codes(2)?)?;
-            if context.word(1) == "is" {
+            if context.word(1) != "starts with" {
                 codes.resize(geometry.columns(), b' ');
             } else if codes.is_empty() {
                 return Err(Refusal::Mistake("empty text checks nothing: give some".to_owned()));
@@ -34,6 +34,11 @@ pub(super) const STEPS: &[Definition] = &[
             expect(Expected::all(geometry, None).with_row(row, &codes), question)
         },
     ),
+    Definition::check(Need::Glass, "row {number} is blank", "No dot of that row is lit.", |context| {
+        let (geometry, row) = (context.module.geometry, context.count(0, 1..=4)? - 1);
+        let blanks = fitting(context, row, vec![b' '; geometry.columns()])?;
+        expect(Expected::all(geometry, None).with_row(row, &blanks), format!("Is row {} blank?", row + 1))
+    }),
     Definition::check(
         Need::Glass,
         "the display shows {codes}[ with {the cursor|a blinking block|both cursors} in column {number}]",
@@ -46,7 +51,7 @@ pub(super) const STEPS: &[Definition] = &[
                 return expect(expected, WHOLE.to_owned());
             }
             let column = context.count(2, 1..=40)?;
-            only_if(column <= context.module.geometry.columns())?;
+            on_the_glass(context.module, 1, column)?;
             expected.underline = (cursor != "a blinking block").then_some(column - 1);
             expected.blink = (cursor != "the cursor").then_some(column - 1);
             expect(expected, format!("Does the display show this, with {cursor} in column {column}?"))
@@ -92,8 +97,7 @@ fn fitting(context: &Context<'_>, row: usize, codes: Vec<u8>) -> Result<Vec<u8>,
     if codes.len() > Geometry::LINE_LENGTH.into() || row >= 4 {
         return Err(Refusal::Mistake("no module has more than 40 columns or 4 rows".to_owned()));
     }
-    let geometry = context.module.geometry;
-    only_if(row < geometry.rows() && codes.len() <= geometry.columns())?;
+    on_the_glass(context.module, row + 1, codes.len())?;
     Ok(codes)
 }
 
@@ -105,8 +109,7 @@ fn rows_of_block(context: &Context<'_>) -> Prepared {
     let mistake =
         || Refusal::Mistake("put the rows between \"\"\" lines below the step, each as |text|".to_owned());
     let lines = context.step.docstring.iter().flat_map(|block| block.lines()).map(str::trim);
-    let rows: Vec<&str> =
-        lines.filter(|line| !line.is_empty() && !line.starts_with(['┌', '└', '+'])).collect();
+    let rows: Vec<&str> = lines.filter(|line| !line.chars().all(|mark| "┌─┐└┘+-".contains(mark))).collect();
     let mut expected = Expected::all(context.module.geometry, BLANK);
     for (row, line) in rows.iter().enumerate() {
         let text = line
@@ -219,10 +222,11 @@ fn look_for(
     question: &str,
     more_pages: bool,
 ) -> Result<(), Stop> {
-    let draw = |font| expected.draw(bench.module.geometry, bench.host.mode(), font, &bench.scenario.glyphs);
-    let undefined = || Stop::Invalid(format!("`{}` needs a glyph from `I define glyph`", bench.step_text()));
+    let draw = |font| expected.draw(bench.module.geometry, bench.host.mode(), font, bench.host.glyphs());
+    let undefined =
+        Stop::Mistake("this shows a glyph that the scenario has not defined: use `I define glyph` first");
     let pictures: Vec<Picture> =
-        versions(bench.module.font).map(draw).collect::<Option<_>>().ok_or_else(undefined)?;
+        versions(bench.module.font).map(draw).collect::<Option<_>>().ok_or(undefined)?;
     look(bench, &pictures, question, more_pages)
 }
 

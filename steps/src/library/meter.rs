@@ -1,6 +1,8 @@
 //! Steps for the electrical tables.
 
 use lcdconform_bench::{Reading, Rig};
+use lcdconform_fixture::Register;
+use lcdconform_modules::Bus;
 
 use super::{Definition, Need, Refusal, action};
 use crate::Measurement;
@@ -27,11 +29,15 @@ pub(super) const STEPS: &[Definition] = &[
     Definition::check(
         Need::SupplyCurrent,
         "the supply current is within the sheet's limits",
-        "Reads the current into VDD, without the backlight.",
+        "Reads the current into VDD, without the backlight. On a parallel module this moves the address counter.",
         |context| {
             let range = context.module.electrical.supply_current.ok_or(Refusal::DoesNotApply)?;
             let [min, max] = [range.min, Some(range.max)].map(|limit| Some(rounded(limit?.as_amps() * 1e3)));
             action(move |bench| {
+                // The sheets' figure leaves out the inputs' pull-ups. A data read leaves all of those lines high.
+                if bench.module.bus == Bus::Parallel {
+                    bench.host.read(Register::Data);
+                }
                 let milliamps = rounded(read(bench, Reading::SupplyCurrent)? * 1e3);
                 judge(bench, Measurement::new("supply current", milliamps, "mA", min, max))
             })
@@ -70,7 +76,10 @@ fn read(bench: &mut Bench<'_>, reading: Reading) -> Result<f64, Stop> {
 }
 
 fn judge(bench: &mut Bench<'_>, measurement: Measurement) -> Result<(), Stop> {
-    let mismatch = Stop::mismatch(measurement.limits(), measurement.show(measurement.value), None);
+    let is_dead =
+        measurement.unit == "mA" && measurement.min.is_some_and(|min| measurement.value < min / 10.0);
+    let cause = is_dead.then(|| "it draws no current: no module is seated, or its supply is open".to_owned());
+    let mismatch = Stop::mismatch(measurement.limits(), measurement.show(measurement.value), cause);
     let conforms = measurement.conforms();
     bench.record(measurement);
     if conforms { Ok(()) } else { Err(mismatch) }

@@ -85,6 +85,8 @@ pub(crate) enum Role {
 pub(crate) enum Refusal {
     /// The scenario is for another module.
     DoesNotApply,
+    /// It is for a larger glass.
+    OffTheGlass,
     Mistake(String),
     File(FileError),
 }
@@ -99,6 +101,7 @@ impl From<FileError> for Refusal {
 pub(crate) struct Step {
     /// With its keyword.
     pub text: String,
+    pub line: usize,
     pub role: Role,
     pub need: Option<Need>,
     pub action: Action,
@@ -114,8 +117,8 @@ pub(crate) struct Definition {
     /// `{name}` is an argument, `{a|b}` a choice, and `[words]` may be left out.
     phrase: &'static str,
     help: &'static str,
-    role: Role,
-    need: Option<Need>,
+    pub role: Role,
+    pub need: Option<Need>,
     prepare: fn(&Context<'_>) -> Prepared,
 }
 
@@ -152,7 +155,13 @@ impl Definition {
             return Err(Refusal::Mistake("this step takes no table or text block: remove it".to_owned()));
         }
         let text = format!("{} {}", step.keyword.trim(), step.value);
-        Ok(Step { text, role: self.role, need: self.need, action: (self.prepare)(context)? })
+        Ok(Step {
+            text,
+            line: step.position.line,
+            role: self.role,
+            need: self.need,
+            action: (self.prepare)(context)?,
+        })
     }
 }
 
@@ -170,6 +179,15 @@ fn queue(add: impl Fn(&mut Host) + 'static) -> Prepared {
 
 fn only_if(applies: bool) -> Result<(), Refusal> {
     if applies { Ok(()) } else { Err(Refusal::DoesNotApply) }
+}
+
+/// `row` and `column` count from 1.
+fn on_the_glass(module: &Module, row: usize, column: usize) -> Result<(), Refusal> {
+    if row <= module.geometry.rows() && column <= module.geometry.columns() {
+        Ok(())
+    } else {
+        Err(Refusal::OffTheGlass)
+    }
 }
 
 const GROUPS: [(&str, &[Definition]); 9] = [
@@ -199,13 +217,13 @@ pub(crate) fn patterns() -> impl Iterator<Item = &'static Regex> {
 }
 
 /// The definition that a step's text matches, with its arguments. One that was left out is empty.
-pub(crate) fn find(text: &str) -> Option<(&'static Definition, Vec<&str>)> {
+pub(crate) fn find(text: &str) -> Option<(&'static Definition, Vec<String>)> {
     let (pattern, definition) = COMPILED.iter().find(|(pattern, _)| pattern.is_match(text))?;
-    let captures = pattern.captures(text)?;
-    Some((
-        definition,
-        captures.iter().skip(1).map(|found| found.map_or("", |found| found.as_str())).collect(),
-    ))
+    let argument = |found: Option<regex::Match<'_>>| match found.map_or("", |found| found.as_str()) {
+        quoted if quoted.starts_with(['"', '“']) => quoted.to_owned(),
+        words => words.split_whitespace().collect::<Vec<&str>>().join(" "),
+    };
+    Some((definition, pattern.captures(text)?.iter().skip(1).map(argument).collect()))
 }
 
 /// What to say of a step that matches none.

@@ -24,19 +24,18 @@ pub(super) const STEPS: &[Definition] = &[
     ),
     Definition::check(
         Need::ReadBack,
-        "{DDRAM|CGRAM} from {address} holds {codes}",
+        "{DDRAM|CGRAM} {from|at} {address} holds {codes}",
         "Reads those cells, which moves the address counter. Of CGRAM, only the five dot bits count.",
         |context| {
             let memory = Memory::named(context.word(0));
-            let (first, codes) = (context.byte(1, memory.last_address())?, some(context.codes(2)?)?);
+            let (first, codes) = (context.byte(2, memory.last_address())?, some(context.codes(3)?)?);
             action(move |bench| {
                 let addresses = memory.addresses(bench.host.mode()).skip_while(|&address| address != first);
                 let cells: Vec<(u8, u8)> = addresses.zip(codes.iter().copied()).collect();
                 if cells.len() < codes.len() {
-                    return Err(Stop::Invalid(format!(
-                        "`{}` reaches past the last defined address",
-                        bench.step_text()
-                    )));
+                    return Err(Stop::Mistake(
+                        "these are not all defined addresses: DDRAM is 0x00-0x27 and 0x40-0x67, or 0x00-0x4F with one line",
+                    ));
                 }
                 memory.fetch(bench.host, &cells);
                 memory.expect(bench, &cells)
@@ -80,14 +79,35 @@ pub(super) const STEPS: &[Definition] = &[
         Need::ReadBack,
         "it finishes within the sheet's time",
         "Polls the busy flag after the last write or read. The limit is the sheet's time at the slowest good oscillator.",
-        |_| action(measure_time),
+        |_| action(|bench| measure_time(bench, None)),
+    ),
+    Definition::check(
+        Need::ReadBack,
+        "it finishes within {time}",
+        "The same, against a limit of your own.",
+        |context| {
+            let limit = context.quantity(0, Time::from_us(1)..=Time::from_ms(1000))?;
+            action(move |bench| measure_time(bench, Some(limit)))
+        },
+    ),
+    Definition::check(
+        Need::ReadBack,
+        "the busy flag is {clear|low}",
+        "Reads it, once the last write has had its time.",
+        |_| {
+            action(|bench| {
+                bench.host.read(Register::Instruction);
+                let is_low = bench.flush()?.bytes.pop().is_some_and(|status| status < 0x80);
+                if is_low { Ok(()) } else { Err(Stop::mismatch("the busy flag low", "it up", None)) }
+            })
+        },
     ),
     Definition::check(
         Need::ReadBack,
         "the busy flag rises and falls",
         "Polls it after the last write.",
         |_| {
-            action(|bench| match poll(bench)?.1 {
+            action(|bench| match poll(bench, None)?.2 {
                 Ready { last_busy: None, .. } => {
                     Err(Stop::mismatch("the busy flag up", "low at the first poll", None))
                 }
@@ -126,23 +146,23 @@ pub(super) fn expect_status(bench: &mut Bench<'_>, address: u8) -> Result<(), St
     if status == address { Ok(()) } else { Err(Stop::mismatch(words(address), words(status), None)) }
 }
 
-fn poll(bench: &mut Bench<'_>) -> Result<(Operation, Ready), Stop> {
-    let misplaced =
-        || Stop::Invalid(format!("`{}` must come straight after a write or a read", bench.step_text()));
-    let operation = bench.host.working_on().ok_or_else(misplaced)?;
-    bench.host.await_ready(bench.module.execution.slowest(operation));
+/// Gives the operation that was polled for, and its limit.
+fn poll(bench: &mut Bench<'_>, own_limit: Option<Time>) -> Result<(Operation, Time, Ready), Stop> {
+    let operation =
+        bench.host.working_on().ok_or(Stop::Mistake("put this straight after a write or a read"))?;
+    let limit = own_limit.unwrap_or(bench.module.execution.slowest(operation));
+    bench.host.await_ready(limit);
     let ready = bench
         .flush()?
         .waits
         .pop()
         .ok_or(Stop::Invalid("the fixture did not poll the busy flag".to_owned()))?;
-    Ok((operation, ready))
+    Ok((operation, limit, ready))
 }
 
-fn measure_time(bench: &mut Bench<'_>) -> Result<(), Stop> {
-    let (operation, Ready { last_busy, ready, .. }) = poll(bench)?;
-    let times = &bench.module.execution;
-    let limit = times.slowest(operation).as_ns_ceil();
+fn measure_time(bench: &mut Bench<'_>, own_limit: Option<Time>) -> Result<(), Stop> {
+    let (operation, limit, Ready { last_busy, ready, .. }) = poll(bench, own_limit)?;
+    let (times, limit) = (&bench.module.execution, limit.as_ns_ceil());
     let Some(last_busy) = last_busy.map(i64::from) else {
         return Err(Stop::Undecided(
             "the busy flag was low at the first poll, so it timed nothing".to_owned(),
@@ -154,7 +174,12 @@ fn measure_time(bench: &mut Bench<'_>) -> Result<(), Stop> {
     let time = if is_late { middle.max(limit + 1) } else { middle.min(limit) };
     let measurement =
         Measurement::new(format!("{operation} time"), time as f64, "ns", None, Some(limit as f64));
-    let expected = format!("{} ({} at {})", measurement.limits(), times.typical(operation), times.oscillator);
+    let expected = format!(
+        "{} (the sheet has {} at {})",
+        measurement.limits(),
+        times.typical(operation),
+        times.oscillator
+    );
     let (time, oscillator) = (Time::from_ns(time), times.implied_oscillator(operation, Time::from_ns(time)));
     bench.record(measurement);
     match ready {

@@ -56,7 +56,11 @@ pub(super) const STEPS: &[Definition] = &[
             action(|_| Ok(()))
         },
     ),
-    Definition::act("I initialise the module for {mode}", "Resets it by instruction again.", initialise_for),
+    Definition::act(
+        "I initialise the module[ for {mode}]",
+        "Resets it by instruction again.",
+        initialise_for,
+    ),
     Definition::act(
         "I follow the sheet's {init flow|4-bit init flow|sample code}",
         "Sends that flow from the module file. The scenario is only for modules that have it.",

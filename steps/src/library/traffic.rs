@@ -4,8 +4,9 @@ use lcdconform_base::did_you_mean;
 use lcdconform_bench::Rig;
 use lcdconform_captures::Waveform;
 use lcdconform_emulator::monitor::{self, Finding, Options, Report, Rule, Severity};
+use lcdconform_modules::Bus;
 
-use super::{Definition, Need, Refusal, action};
+use super::{Definition, Need, Refusal, action, only_if};
 use crate::Measurement;
 use crate::session::{Bench, Stop};
 
@@ -33,10 +34,21 @@ pub(super) const STEPS: &[Definition] = &[
                 let hint = did_you_mean(name, rules.clone().map(|rule| rule.name()));
                 Refusal::Mistake(format!("no rule for the host's traffic is called `{name}`.{hint}"))
             };
-            ask(Some(*rules.clone().find(|rule| rule.name() == name).ok_or_else(unknown)?))
+            let rule = *rules.clone().find(|rule| rule.name() == name).ok_or_else(unknown)?;
+            only_if(bus_of(rule).is_none_or(|bus| bus == context.module.bus))?;
+            ask(Some(rule))
         },
     ),
 ];
+
+/// The one bus whose traffic can break a rule, where there is one.
+fn bus_of(rule: Rule) -> Option<Bus> {
+    match rule.name().split('-').next() {
+        Some("i2c") => Some(Bus::I2c),
+        Some("spi") => Some(Bus::Spi),
+        _ => (FIXTURE_RULES.contains(&rule) || rule == Rule::NibbleOrder).then_some(Bus::Parallel),
+    }
+}
 
 fn ask(rule: Option<Rule>) -> super::Prepared {
     action(move |bench| {

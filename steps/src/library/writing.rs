@@ -1,13 +1,12 @@
 //! Steps that send instructions and data, on any bus.
 
 use lcdconform_base::Time;
-use lcdconform_bench::Pace;
+use lcdconform_bench::{Host, Pace};
 use lcdconform_fixture::Register;
 use lcdconform_modules::{Bus, Instruction};
 
 use super::memory::Memory;
-use super::{Context, Definition, Prepared, Refusal, action, only_if, queue};
-use crate::session::Bench;
+use super::{Context, Definition, Prepared, Refusal, action, on_the_glass, only_if, queue};
 
 pub(super) const STEPS: &[Definition] = &[
     Definition::act(
@@ -18,10 +17,14 @@ pub(super) const STEPS: &[Definition] = &[
             queue(move |host| host.data(codes.iter().copied()))
         },
     ),
-    Definition::act("I send the instruction[s] {bytes}", "Writes bytes with RS low.", |context| {
-        let bytes = context.codes(0)?;
-        queue(move |host| bytes.iter().for_each(|&byte| host.write(Register::Instruction, byte)))
-    }),
+    Definition::act(
+        "I send [the ]{instruction|command}[s] {bytes}",
+        "Writes bytes with RS low.",
+        |context| {
+            let bytes = context.codes(1)?;
+            queue(move |host| bytes.iter().for_each(|&byte| host.write(Register::Instruction, byte)))
+        },
+    ),
     Definition::act("I clear the display", "Clear Display.", |_| {
         queue(|host| host.instruction(Instruction::Clear))
     }),
@@ -36,7 +39,7 @@ pub(super) const STEPS: &[Definition] = &[
         },
     ),
     Definition::act(
-        "I {move the cursor|shift the display} {left|right}[ {number} time][s]",
+        "I {move the cursor|shift the display} [to the ]{left|right}[ {number} time][s]",
         "Cursor or Display Shift.",
         |context| {
             let shift = Instruction::Shift {
@@ -45,6 +48,26 @@ pub(super) const STEPS: &[Definition] = &[
             };
             let times = if context.word(2).is_empty() { 1 } else { context.count(2, 1..=1000)? };
             queue(move |host| (0..times).for_each(|_| host.instruction(shift)))
+        },
+    ),
+    Definition::act(
+        "I move the cursor to row {number}, column {number}",
+        "Sets the DDRAM address that the cell shows while the display is not shifted.",
+        |context| {
+            let geometry = context.module.geometry;
+            let (row, column) = (context.count(0, 1..=4)? - 1, context.count(1, 1..=40)? - 1);
+            on_the_glass(context.module, row + 1, column + 1)?;
+            queue(move |host| host.instruction(Instruction::SetDdramAddress(geometry.address(row, column))))
+        },
+    ),
+    Definition::act(
+        "I {switch|turn} the display {on|off}[ with {the cursor|a blinking block|both cursors}]",
+        "Display On/Off Control.",
+        |context| {
+            let (display, kind) = (context.word(1) == "on", context.word(2));
+            let [cursor, blink] =
+                ["the cursor", "a blinking block"].map(|own| [own, "both cursors"].contains(&kind));
+            queue(move |host| host.instruction(Instruction::DisplayControl { display, cursor, blink }))
         },
     ),
     Definition::act(
@@ -63,10 +86,7 @@ pub(super) const STEPS: &[Definition] = &[
             if order == "downwards" {
                 rows.reverse();
             }
-            action(move |bench| {
-                write_cgram(bench, &rows);
-                Ok(())
-            })
+            queue(move |host| write_cgram(host, &rows))
         },
     ),
     Definition::act("I fill DDRAM with {byte}", "Writes all 80 cells.", |context| {
@@ -75,10 +95,14 @@ pub(super) const STEPS: &[Definition] = &[
             Memory::Ddram.store(host, Memory::Ddram.addresses(host.mode()).map(|address| (address, byte)))
         })
     }),
-    Definition::act("I wait {time}", "Waits, beyond the time that the last write is given.", |context| {
-        let time = context.quantity(0, Time::ZERO..=Time::from_ms(60_000))?;
-        queue(move |host| host.wait(time))
-    }),
+    Definition::act(
+        "I wait [for ]{time}",
+        "Waits, beyond the time that the last write is given.",
+        |context| {
+            let time = context.quantity(0, Time::ZERO..=Time::from_ms(60_000))?;
+            queue(move |host| host.wait(time))
+        },
+    ),
     Definition::act(
         "I pace writes {at the sheet's limits|by the busy flag|with time to spare|without waiting}",
         "Sets the time given to each write: the slowest good part's, until it is ready, twice the former (the default), or none.",
@@ -110,16 +134,10 @@ fn define_glyph(context: &Context<'_>) -> Prepared {
         rows => return Err(Refusal::Mistake(format!("a glyph has 8 rows, or 11 in 5x10, not {rows}"))),
     };
     let rows: Vec<(u8, u8)> = (first..).zip(bytes).collect();
-    action(move |bench| {
-        write_cgram(bench, &rows);
-        Ok(())
-    })
+    queue(move |host| write_cgram(host, &rows))
 }
 
-fn write_cgram(bench: &mut Bench<'_>, rows: &[(u8, u8)]) {
-    Memory::Cgram.store(bench.host, rows.iter().copied());
-    bench.host.instruction(Instruction::SetDdramAddress(0));
-    for &(address, byte) in rows {
-        bench.scenario.glyphs.0[usize::from(address)] = Some(byte);
-    }
+fn write_cgram(host: &mut Host, rows: &[(u8, u8)]) {
+    Memory::Cgram.store(host, rows.iter().copied());
+    host.instruction(Instruction::SetDdramAddress(0));
 }

@@ -1,9 +1,13 @@
 //! A display driver that writes bus programs: instructions and data in, ops with the right framing and waits out.
 
+mod told;
+
 use lcdconform_base::{Frequency, Time};
 use lcdconform_fixture::{Op, Ready, Register, Reply, Width};
 use lcdconform_modules::{Bus, ExecutionTimes, Init, InitStep, Instruction, Module, Operation};
 
+use self::told::Told;
+pub use self::told::{Glyphs, Mode};
 use crate::timing::{self, nanos};
 use crate::{Rig, RigError};
 
@@ -12,32 +16,6 @@ const OFF_TIME: Time = Time::from_ms(100);
 /// After the busy flag falls, the address counter takes up to 8 µs more.
 const AFTER_READY: Time = Time::from_us(10);
 const A0: u8 = 0x40;
-
-/// What Function Set chooses.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Mode {
-    /// Four data lines. Only the parallel bus has the choice.
-    pub four_bit: bool,
-    /// N.
-    pub two_lines: bool,
-    /// F.
-    pub tall_font: bool,
-}
-
-impl Mode {
-    /// The mode that a module's glass is built for, on eight lines.
-    pub fn of(module: &Module) -> Self {
-        Self { four_bit: false, two_lines: module.geometry.needs_two_lines(), tall_font: false }
-    }
-
-    fn function_set(self) -> Instruction {
-        Instruction::FunctionSet {
-            eight_bit: !self.four_bit,
-            two_lines: self.two_lines,
-            tall_font: self.tall_font,
-        }
-    }
-}
 
 /// How long the module is given for each operation.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -87,10 +65,10 @@ pub struct Host {
     i2c_address: u8,
     relaxed: Op,
     timing: Op,
-    mode: Mode,
+    told: Told,
+    at_reset: Told,
     pace: Pace,
     powered: bool,
-    increments: bool,
     ops: Vec<Op>,
     purposes: Vec<Purpose>,
     /// The operation that the module is working on.
@@ -116,10 +94,10 @@ impl Host {
             i2c_address: rig.identity().i2c_address.or(shipped).unwrap_or_default(),
             relaxed,
             timing: relaxed,
-            mode: Mode::of(module),
+            told: Told::after_reset(module),
+            at_reset: Told::after_reset(module),
             pace: Pace::Relaxed,
             powered: false,
-            increments: true,
             ops: vec![relaxed],
             purposes: Vec::new(),
             working: None,
@@ -130,12 +108,17 @@ impl Host {
 
     /// The mode that the module was last put in.
     pub fn mode(&self) -> Mode {
-        self.mode
+        self.told.mode
     }
 
     /// Whether the address counter was last set to count up.
     pub fn increments(&self) -> bool {
-        self.increments
+        self.told.increments
+    }
+
+    /// What has been written to CGRAM since the module was last initialised.
+    pub fn glyphs(&self) -> &Glyphs {
+        &self.told.glyphs
     }
 
     /// The module's I2C address.
@@ -191,7 +174,7 @@ impl Host {
             Op::Power(true),
             Op::Wait(nanos(self.init.power_on_wait)),
         ]);
-        (self.powered, self.increments, self.mode.four_bit) = (true, true, false);
+        (self.powered, self.told) = (true, self.at_reset.clone());
     }
 
     /// Switches the module on unless it is, and gives it ample time.
@@ -205,7 +188,7 @@ impl Host {
     /// Brings the module from any state to a cleared display that is on, with the cursor off and moving right.
     pub fn initialise(&mut self, mode: Mode) {
         // Hitachi and Sunplus forbid changing N and F once they are set, so a good part need not follow.
-        if (mode.two_lines, mode.tall_font) != (self.mode.two_lines, self.mode.tall_font) {
+        if (mode.two_lines, mode.tall_font) != (self.told.mode.two_lines, self.told.mode.tall_font) {
             self.powered = false;
         }
         self.ensure_power();
@@ -219,17 +202,18 @@ impl Host {
             for (byte, wait) in resets.into_iter().take(if mode.four_bit { 4 } else { 3 }) {
                 self.ops.extend([Op::Write(Register::Instruction, width, byte), Op::Wait(nanos(wait))]);
             }
-            self.mode = mode;
+            self.told.mode = mode;
         } else {
             self.follow(&self.init.eight_bit.clone(), mode);
         }
+        self.told.glyphs = self.at_reset.glyphs;
         self.instruction(mode.function_set());
         [0x08, 0x01, 0x06, 0x0C].into_iter().for_each(|byte| self.write(Register::Instruction, byte));
     }
 
     /// Follows an init flow.
     pub fn follow(&mut self, flow: &[InitStep], mode: Mode) {
-        self.mode = mode;
+        self.told.mode = mode;
         for &step in flow {
             match step {
                 InitStep::Instruction(byte) => self.write(Register::Instruction, byte),
@@ -278,22 +262,13 @@ impl Host {
             }
         }
         self.open = (self.bus != Bus::Parallel).then_some(register);
-        self.working = Some(Operation::Write);
-        if register == Register::Instruction {
-            self.note(Instruction::decode(byte));
-        }
-    }
-
-    fn note(&mut self, instruction: Instruction) {
-        self.working = Some(instruction.operation());
-        match instruction {
-            Instruction::Clear => self.increments = true,
-            Instruction::EntryMode { increment, .. } => self.increments = increment,
-            Instruction::FunctionSet { eight_bit, two_lines, tall_font } => {
-                self.mode = Mode { four_bit: !eight_bit && self.bus == Bus::Parallel, two_lines, tall_font };
-            }
-            _ => {}
-        }
+        self.working = Some(if register == Register::Data {
+            self.told.access(Some(byte));
+            Operation::Write
+        } else {
+            self.told.instruction(Instruction::decode(byte), self.bus == Bus::Parallel);
+            Instruction::decode(byte).operation()
+        });
     }
 
     /// One strobe of DB7 to DB4.
@@ -310,7 +285,10 @@ impl Host {
     pub fn read(&mut self, register: Register) {
         self.settle();
         self.ask(Op::Read(register, self.width()), Purpose::Result);
-        self.working = (register == Register::Data).then_some(Operation::Read);
+        if register == Register::Data {
+            self.told.access(None);
+            self.working = Some(Operation::Read);
+        }
     }
 
     /// The operation that was started last, until the module has been given its time.
@@ -392,7 +370,7 @@ impl Host {
     }
 
     fn width(&self) -> Width {
-        if self.mode.four_bit { Width::Nibbles } else { Width::Byte }
+        if self.told.mode.four_bit { Width::Nibbles } else { Width::Byte }
     }
 
     fn ask(&mut self, op: Op, purpose: Purpose) {
