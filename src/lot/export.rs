@@ -1,7 +1,7 @@
 //! A lot as JSON and as CSV.
 
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::Path;
 
 use jiff::Timestamp;
@@ -14,6 +14,7 @@ use super::label::Label;
 use super::remarks;
 use super::state::{Decision, Lot, Tally};
 use super::unit::{Defect, Unit, describe, describe_void};
+use crate::report::files;
 use crate::status::Failure;
 
 /// What every verb prints as JSON.
@@ -277,14 +278,9 @@ pub fn check_not_a_ledger(path: &Path) -> Result<(), Failure> {
 /// Replaces a file whole or not at all.
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
     check_not_a_ledger(path)?;
-    let write = || -> std::io::Result<()> {
-        if path.exists() && !path.is_file() {
-            return std::fs::write(path, bytes);
-        }
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-        file.write_all(bytes)?;
-        Ok(file.persist(path).map(drop)?)
-    };
-    write().map_err(|error| Failure::writing(path, error))
+    // A device or a pipe is written to, not replaced.
+    if path.exists() && !path.is_file() {
+        return std::fs::write(path, bytes).map_err(|error| Failure::writing(path, error));
+    }
+    files::replace(path, bytes)
 }

@@ -144,7 +144,6 @@ pub fn report(args: &ReportArgs, path: &Path, console: &mut Console) -> Result<S
         ("measurements.csv", |lot| or_text(export::measurements_csv(lot))),
     ];
     let lot = Desk::open(path, &args.lot)?.lot;
-    std::fs::create_dir_all(&args.out).map_err(|error| Failure::writing(&args.out, error))?;
     let mut written = Vec::new();
     for (name, render) in files {
         let file = args.out.join(name);
