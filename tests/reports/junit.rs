@@ -89,3 +89,16 @@ fn an_init_that_was_not_recorded_is_not_a_pass() {
     let cases = lab.cases("out");
     assert!(cases.iter().any(|case| case.starts_with("init-sequence skipped")), "{cases:?}");
 }
+
+#[test]
+fn a_warning_is_shown_and_fails_only_a_strict_run() {
+    let lab = Lab::new();
+    lab.write("bench.feature", &FEATURE.replace("@id:text", "@advisory @id:text"));
+    lab.run(&format!("{DEAD_DOT} --out out")).exits(0);
+    assert_eq!(lab.cases("out")[0], "text skipped inconclusive");
+    let page = lab.read("out/report.html");
+    assert!(page.contains("with 1 warning") && page.contains(">Warning</span><div>Expected"));
+    lab.command("report out --strict --out strict").exits(1);
+    assert_eq!(lab.cases("strict")[0], "text failure warning");
+    assert!(lab.read("strict/report.html").contains("--strict allows no warning"));
+}

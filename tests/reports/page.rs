@@ -60,9 +60,7 @@ fn a_diagram_draws_interval_and_limit_to_one_scale() {
     let limit = figure(diagram, "\"limit\" d=\"M", " ");
     let share = finding["worst_ns"].as_f64().unwrap() / finding["limit_ns"].as_f64().unwrap();
     assert!(diagram.contains("minimum 1.52 ms"), "{diagram}");
-    // A limit far beyond the waveform is drawn after a break in the axis instead.
-    assert!(diagram.contains("class=\"gap\"") || ((end - start) / (limit - start) - share).abs() < 0.002);
-    assert!(start < end && end < limit);
+    assert!(((end - start) / (limit - start) - share).abs() < 0.002, "{diagram}");
 }
 
 #[test]

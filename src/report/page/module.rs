@@ -121,20 +121,18 @@ impl<'a> Section<'a> {
         self.entries.iter().copied().filter(Entry::went_wrong).collect()
     }
 
-    /// Warnings and notes, each with its tone, its kind and the scenarios that gave it.
-    pub fn remarks(&self) -> Vec<((&'static str, &'static str, &'a str), Vec<Entry<'a>>)> {
-        let of = |tone, kind, pick: fn(&'a ScenarioResult) -> &'a Vec<String>| {
-            let texts = move |entry: &Entry<'a>| {
-                let entry = *entry;
-                pick(entry.scenario).iter().map(move |text| ((tone, kind, text.as_str()), entry))
-            };
-            grouped(self.entries.iter().flat_map(texts))
-        };
-        [
-            of("doubt", "Warning", |scenario| &scenario.warnings),
-            of("plain", "Note", |scenario| &scenario.notes),
-        ]
-        .concat()
+    pub fn warnings(&self) -> Vec<(&'a str, Vec<Entry<'a>>)> {
+        self.by_text(|scenario| &scenario.warnings)
+    }
+
+    pub fn notes(&self) -> Vec<(&'a str, Vec<Entry<'a>>)> {
+        self.by_text(|scenario| &scenario.notes)
+    }
+
+    /// Each distinct text, with the scenarios that gave it.
+    fn by_text(&self, texts: fn(&ScenarioResult) -> &Vec<String>) -> Vec<(&'a str, Vec<Entry<'a>>)> {
+        let of = |&entry: &Entry<'a>| texts(entry.scenario).iter().map(move |text| (text.as_str(), entry));
+        grouped(self.entries.iter().flat_map(of))
     }
 
     pub fn regressions(&self) -> Vec<Worsening<'a>> {
