@@ -11,7 +11,7 @@ use lcdconform_modules::{
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::console::{Console, DOUBT, FAINT, STRONG, paint};
+use crate::console::{Console, DOUBT, FAINT, STRONG, paint, printable};
 use crate::status::{Failure, Status};
 
 #[derive(Debug, clap::Args)]
@@ -61,9 +61,9 @@ pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
         for Row { item, figure, source, .. } in group {
             console.line(format_args!(
                 "  {:width$}  {}  {}",
-                safe(item),
-                safe(figure),
-                paint(FAINT, format!("[{}]", safe(source)))
+                printable(item),
+                printable(figure),
+                paint(FAINT, format!("[{}]", printable(source)))
             ));
         }
     }
@@ -71,8 +71,12 @@ pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
         console.line(format_args!("\n{}", paint(STRONG, "Where the sheet is wrong")));
     }
     for correction in &corrections {
-        console.line(format_args!("  {} says: {}", safe(&correction.source), safe(&correction.sheet)));
-        console.line(format_args!("    {} {}", paint(DOUBT, "used:"), safe(&correction.used)));
+        console.line(format_args!(
+            "  {} says: {}",
+            printable(&correction.source),
+            printable(&correction.sheet)
+        ));
+        console.line(format_args!("    {} {}", paint(DOUBT, "used:"), printable(&correction.used)));
     }
     let corrections =
         corrections.iter().map(|it| json!({ "source": it.source, "sheet": it.sheet, "used": it.used }));
@@ -83,15 +87,10 @@ pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
     Ok(Status::Success)
 }
 
-/// Text from a user's file, which must not steer the terminal.
-fn safe(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
 fn plain(value: &Value) -> String {
     match value {
         Value::Array(values) => values.iter().map(plain).collect::<Vec<_>>().join(", "),
-        _ => safe(value.as_str().unwrap_or_default()),
+        _ => printable(value.as_str().unwrap_or_default()),
     }
 }
 
@@ -107,7 +106,7 @@ fn open(name: &str) -> Result<(bool, TextFile), Failure> {
         let hint = did_you_mean(name, ids);
         return Err(Failure::input(format!(
             "no module or controller is called `{}`.{hint} `lcdconform modules` lists them",
-            safe(name)
+            printable(name)
         )));
     }
     let file = TextFile::read(Path::new(name)).map_err(Failure::input)?;

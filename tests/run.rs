@@ -131,6 +131,7 @@ fn a_feature_that_would_check_less_than_it_seems_to_is_refused() {
         ),
         (scenario("Then the display shows 0x01"), "has not defined"),
         ("Feature: Own\n".into(), "no scenario is selected"),
+        (ROWS.replace("Each", "\u{1b}[2J"), "own.feature:4: remove the control character"),
         (String::new(), "not Gherkin"),
         ("#".repeat(2 << 20), "larger than the limit"),
     ] {

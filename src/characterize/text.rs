@@ -5,12 +5,7 @@ use lcdconform_steps::Verdict;
 
 use super::figure::{Quantity, Standing};
 use super::record::Characterization;
-use crate::console::{BAD, Console, DOUBT, FAINT, GOOD, STRONG, paint};
-
-/// Text from a file, which must not steer the terminal.
-pub fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
+use crate::console::{BAD, Console, DOUBT, FAINT, GOOD, STRONG, paint, printable};
 
 /// The rows with each cell padded to its column's width.
 pub fn aligned<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> Vec<[String; N]> {

@@ -6,8 +6,8 @@ use lcdconform_steps::Verdict;
 use super::comparison::Comparison;
 use super::row::{Impact, Row};
 use super::side::Summary;
-use crate::characterize::text::{aligned, printable};
-use crate::console::{BAD, Console, DOUBT, FAINT, GOOD, STRONG, paint};
+use crate::characterize::text::aligned;
+use crate::console::{BAD, Console, DOUBT, FAINT, GOOD, STRONG, paint, printable};
 
 fn introduce(role: &str, side: &Summary) -> String {
     let emulated = if side.simulated { " of an emulated part" } else { "" };

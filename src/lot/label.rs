@@ -35,7 +35,7 @@ pub fn tidy(text: &str) -> String {
 
 /// Free text as one line that cannot steer a terminal.
 pub fn printable(text: &str) -> String {
-    tidy(text).replace(char::is_control, " ")
+    crate::console::printable(&tidy(text))
 }
 
 impl FromStr for Label {

@@ -56,6 +56,12 @@ impl Scenario {
 
 impl FeatureFile {
     pub fn parse(text: TextFile, snapshots: Option<PathBuf>) -> Result<Self, FileError> {
+        // Names and steps are printed, and must not steer the terminal.
+        if let Some(index) =
+            text.text().lines().position(|line| line.contains(|mark: char| mark.is_control() && mark != '\t'))
+        {
+            return Err(text.error_at(index + 1, "remove the control character from this line"));
+        }
         let feature = gherkin::Feature::parse(text.text(), GherkinEnv::default()).map_err(|error| {
             // The parser keeps its position to itself, but prints it as line:column.
             let printed = error.to_string();

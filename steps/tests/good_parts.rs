@@ -134,3 +134,15 @@ fn every_testable_sheet_row_has_a_scenario() -> Result<(), Vec<String>> {
     }
     none(complaints)
 }
+
+/// The other sheets give 1.2 mA for a whole 16x2 module, where the RF1602A's gives 0.8 mA for its chip alone.
+#[test]
+fn a_whole_modules_current_is_only_a_warning_against_a_bare_chips_limit() {
+    let module = Module::find("rf1602a").unwrap();
+    let mut spec = PartSpec::new(&module);
+    spec.module.electrical = Module::find("amc1602gr").unwrap().electrical;
+    let run = run(&incoming_plan(&module), spec);
+    let warnings: Vec<&String> = run.scenarios.iter().flat_map(|scenario| &scenario.warnings).collect();
+    assert_eq!((exceptions(&run).len(), warnings.len()), (0, 1));
+    assert!(warnings[0].starts_with("supply current: 1.2 mA"), "{warnings:?}");
+}

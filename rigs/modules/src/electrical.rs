@@ -55,6 +55,9 @@ pub struct Electrical {
     pub lcd_supply: Option<Range<Voltage>>,
     /// At the typical VDD, without the backlight.
     pub supply_current: Option<Range<Current>>,
+    /// Whether that is the unloaded controller's figure, which a good module may exceed.
+    #[serde(default)]
+    pub bare_chip_current: bool,
     /// The least that an input takes as high, at the typical VDD.
     pub input_high_min: Voltage,
     /// The most that an input takes as low.

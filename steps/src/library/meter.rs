@@ -39,7 +39,16 @@ pub(super) const STEPS: &[Definition] = &[
                     bench.host.read(Register::Data);
                 }
                 let milliamps = rounded(read(bench, Reading::SupplyCurrent)? * 1e3);
-                judge(bench, Measurement::new("supply current", milliamps, "mA", min, max))
+                let measurement = Measurement::new("supply current", milliamps, "mA", min, max);
+                if !bench.module.electrical.bare_chip_current {
+                    return judge(bench, measurement);
+                }
+                let excess = format!(
+                    "{measurement}, but that limit is the unloaded controller's and not the module's"
+                );
+                bench.scenario.result.warnings.extend((!measurement.conforms()).then_some(excess));
+                bench.record(Measurement { min: None, max: None, ..measurement });
+                Ok(())
             })
         },
     ),

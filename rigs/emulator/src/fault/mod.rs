@@ -80,7 +80,9 @@ impl FaultKind {
     /// Whether this module can have it.
     pub fn applies_to(&self, module: &Module) -> bool {
         let has_the_figure = match self.name {
-            "excess-current" => module.electrical.supply_current.is_some(),
+            "excess-current" => {
+                module.electrical.supply_current.is_some() && !module.electrical.bare_chip_current
+            }
             "backlight-open" | "backlight-shorted" => !module.backlights.is_empty(),
             "fails-at-low-vdd" => {
                 module.electrical.vdd.min.is_some_and(|min| min < module.electrical.vdd.nominal())

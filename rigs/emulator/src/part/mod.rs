@@ -22,6 +22,8 @@ use crate::fault::Defect;
 
 /// What a current source reaches when the backlight is open.
 const COMPLIANCE_VOLTS: f64 = 6.0;
+/// What a module draws whose file gives no figure.
+const USUAL_AMPS: f64 = 0.001;
 
 /// A bus's receiver. It sees the lines through their history, since what it takes depends on setup and hold.
 trait Receiver: Send + std::fmt::Debug {
@@ -149,15 +151,16 @@ impl Part {
 
     /// The current into VDD.
     pub fn supply_current(&self) -> Current {
-        let sheet = self.spec.module.electrical.supply_current.filter(|_| self.receiver.is_some());
+        let sheet = self.spec.module.electrical.supply_current;
         let excess = self.defects.iter().find_map(|defect| match defect {
             Defect::Current(percent) => Some(f64::from(*percent) / 100.0),
             _ => None,
         });
         match (sheet, excess) {
+            _ if self.receiver.is_none() => Current::from_amps(0.0),
             (Some(sheet), Some(share)) => Current::from_amps(sheet.max.as_amps() * share),
             (Some(sheet), None) => sheet.nominal(),
-            (None, _) => Current::from_amps(0.0),
+            (None, _) => Current::from_amps(USUAL_AMPS),
         }
     }
 
