@@ -6,7 +6,8 @@
 set -euo pipefail
 
 firmware=$(cd "$(dirname "$0")" && pwd)
-out=$firmware/../../target/firmware
+out=${CARGO_TARGET_DIR:-$firmware/../../target}/firmware
+out=$(mkdir -p "$out" && cd "$out" && pwd)
 target=thumbv6m-none-eabi
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/lcdconform/debian-rust
 
