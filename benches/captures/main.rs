@@ -1,7 +1,7 @@
 //! Times a whole `lcdconform check` beside sigrok-cli's I2C decoder, and beside merely inflating the same file.
 //!
 //! `cargo bench --bench captures [-- FILE.sr]`. The file takes the place of the built-in I2C workload. It must hold
-//! SCL and SDA of traffic to an amc1602a-i2c. docs/performance.md has the figures.
+//! SCL and SDA of traffic to an amc1602a-i2c. It needs Linux. docs/performance.md has the figures.
 
 mod workloads;
 
@@ -16,13 +16,31 @@ use lcdconform_captures::{write_sr, write_vcd};
 const BINARY: &str = env!("CARGO_BIN_EXE_lcdconform");
 const I2C_MODULE: &str = "amc1602a-i2c";
 
-/// The best of several runs, in seconds: whatever else the machine does can only add time.
-fn best_of(runs: usize, mut work: impl FnMut() -> io::Result<()>) -> io::Result<f64> {
-    (0..runs).try_fold(f64::MAX, |best, _| {
+/// What one run takes, in seconds.
+#[derive(Debug, Clone, Copy)]
+struct Cost {
+    /// The mean over all threads. Other work on the machine hardly moves it, so the ratios are made from it.
+    processor: f64,
+    /// The best on the wall clock.
+    wall: f64,
+}
+
+/// The processor time of this process and its finished children, which Linux counts in hundredths of a second.
+fn processor_time() -> io::Result<f64> {
+    let stat = std::fs::read_to_string("/proc/self/stat")?;
+    let fields = stat.rsplit(')').next().unwrap_or_default().split_whitespace().skip(11).take(4);
+    Ok(fields.filter_map(|ticks| ticks.parse::<f64>().ok()).sum::<f64>() / 100.0)
+}
+
+/// Repeats `work` until it has used a second, so that those hundredths do not matter.
+fn measure(mut work: impl FnMut() -> io::Result<()>) -> io::Result<Cost> {
+    let (before, mut runs, mut wall) = (processor_time()?, 0.0, f64::MAX);
+    while processor_time()? - before < 1.0 {
         let start = Instant::now();
         work()?;
-        Ok(best.min(start.elapsed().as_secs_f64()))
-    })
+        (runs, wall) = (runs + 1.0, wall.min(start.elapsed().as_secs_f64()));
+    }
+    Ok(Cost { processor: (processor_time()? - before) / runs, wall })
 }
 
 /// Runs a command line, and returns its standard error. Only a verdict will do as its exit status.
@@ -53,25 +71,26 @@ fn inflate(file: &Path) -> io::Result<usize> {
     Ok(total)
 }
 
-/// Prints one file's line of the table, and returns the time of `check`.
-fn row(name: &str, module: &str, file: &Path) -> io::Result<f64> {
-    let seconds = best_of(10, || check(&[], module, file).map(drop))?;
+/// Prints one file's line of the table.
+fn row(name: &str, module: &str, file: &Path) -> io::Result<()> {
+    let Cost { processor, wall } = measure(|| check(&[], module, file).map(drop))?;
     let peak = check(&["/usr/bin/time", "-q", "-f", "%M"], module, file)
         .ok()
         .and_then(|kib| kib.trim().parse::<u64>().ok());
     let memory = peak.map_or("no /usr/bin/time".to_owned(), |kib| format!("{} MiB", kib.div_ceil(1024)));
     let speed = if file.extension().is_some_and(|extension| extension == "sr") {
-        let inflating = best_of(5, || inflate(file).map(drop))?;
+        let mut samples = 0;
+        let inflating = measure(|| inflate(file).map(|bytes| samples = bytes))?.processor;
         format!(
             "{:.0} million samples/s, {:.1} times inflating",
-            inflate(file)? as f64 / 1e6 / seconds,
-            seconds / inflating
+            samples as f64 / 1e6 / processor,
+            processor / inflating
         )
     } else {
-        format!("{:.0} MB/s", file.metadata()?.len() as f64 / 1e6 / seconds)
+        format!("{:.0} MB/s", file.metadata()?.len() as f64 / 1e6 / processor)
     };
-    println!("{name:<28} {:>7.1} ms  {memory:>7}  {speed}", seconds * 1e3);
-    Ok(seconds)
+    println!("{name:<28} {:>6.0} ms {:>6.0} ms  {memory:>7}  {speed}", processor * 1e3, wall * 1e3);
+    Ok(())
 }
 
 fn main() -> io::Result<()> {
@@ -89,7 +108,8 @@ fn main() -> io::Result<()> {
     workloads::tenfold(&session, &path("long.sr"))?;
     workloads::tenfold(&path("violations.sr"), &path("long-violations.sr"))?;
 
-    let checking = row("I2C, .sr", I2C_MODULE, &session)?;
+    println!("{:<28} {:>9} {:>9}  {:>7}", "check of", "processor", "wall", "memory");
+    row("I2C, .sr", I2C_MODULE, &session)?;
     row("  ten times as long", I2C_MODULE, &path("long.sr"))?;
     row("every byte a violation, .sr", "hd44780", &path("violations.sr"))?;
     row("  ten times as long", "hd44780", &path("long-violations.sr"))?;
@@ -97,18 +117,22 @@ fn main() -> io::Result<()> {
     row("I2C, VCD", I2C_MODULE, &path("redraws.vcd"))?;
     row("I2C, CSV", I2C_MODULE, &path("redraws.csv"))?;
 
-    let sigrok = best_of(3, || run(&["sigrok-cli", "-P", "i2c", "-i"], &session).map(drop));
+    let sigrok = measure(|| run(&["sigrok-cli", "-P", "i2c", "-i"], &session).map(drop));
     let Ok(sigrok) = sigrok.inspect_err(|error| println!("\nno ratios without sigrok-cli: {error}")) else {
         return Ok(());
     };
-    println!("\nsigrok-cli -P i2c takes {sigrok:.2} s on the first file. Against that:");
-    let ratio = |name: &str, seconds: f64| {
-        println!("{name:<28} {:>7.1} ms  {:.0} times as fast", seconds * 1e3, sigrok / seconds)
-    };
-    ratio("check", checking);
-    if let Ok(seconds) = best_of(10, || check(&["taskset", "-c", "0"], I2C_MODULE, &session).map(drop)) {
-        ratio("check on one core", seconds);
+    let checking = measure(|| check(&[], I2C_MODULE, &session).map(drop))?;
+    let inflating = measure(|| inflate(&session).map(drop))?;
+    println!("\nthe first file, side by side");
+    for (name, Cost { processor, wall }) in
+        [("sigrok-cli -P i2c", sigrok), ("check", checking), ("only inflating", inflating)]
+    {
+        println!(
+            "{name:<28} {:>6.0} ms {:>6.0} ms  {:.0} times as fast",
+            processor * 1e3,
+            wall * 1e3,
+            sigrok.processor / processor
+        );
     }
-    ratio("only inflating, on one core", best_of(10, || inflate(&session).map(drop))?);
     Ok(())
 }
