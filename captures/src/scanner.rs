@@ -10,7 +10,7 @@ use crate::{Change, Signal, Signals};
 const BLOCK: usize = 64;
 const LANE: usize = 16;
 /// The bytes that are passed over at once when nothing moves in them.
-const STRETCH: usize = 16 * BLOCK;
+const STRETCH: usize = 64 * BLOCK;
 
 /// A sample layout that cannot be read.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

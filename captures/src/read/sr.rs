@@ -18,9 +18,10 @@ use crate::{Change, Format, Problem, SampleScanner, Signal};
 const INFLATED: usize = 256 << 10;
 /// What is scanned at a time, which bounds a batch however dense the edges are.
 const SCANNED: usize = 16 << 10;
-const BATCH: usize = 4096;
-/// The batches by which a thread may run ahead: under 3 MiB of changes.
-const BATCHES_AHEAD: usize = 8;
+/// Large, since each batch wakes a thread.
+const BATCH: usize = 12 << 10;
+/// The batches by which a thread may run ahead: under 2 MiB of changes.
+const BATCHES_AHEAD: usize = 3;
 const MOST_THREADS: usize = 4;
 /// Small members are taken together, up to this size.
 const SMALLEST_TURN: u64 = 1 << 20;

@@ -33,7 +33,7 @@ pub use self::rule::{Rule, Severity};
 use self::spi::Spi;
 
 /// The changes that are held back for the survey.
-const SURVEYED: usize = 1 << 16;
+const SURVEYED: usize = 1 << 15;
 /// The changes that are judged at a time, and those that are kept from before them for excerpts.
 const BATCH: usize = 4096;
 const HISTORY: usize = 512;

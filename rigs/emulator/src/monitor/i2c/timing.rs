@@ -44,7 +44,8 @@ impl Timing {
         }
     }
 
-    #[inline]
+    // It runs for every change, and is too large for the compiler to inline unasked.
+    #[inline(always)]
     pub fn step(&mut self, time: Time, before: Signals, after: Signals, ledger: &mut Ledger) {
         let sda_moved = (before ^ after).has(Signal::Sda);
         match (before.has(Signal::Scl), after.has(Signal::Scl)) {
