@@ -14,8 +14,8 @@ if ! pkg-config --exists libsigrok; then
     exit 1
 fi
 built=${CARGO_TARGET_DIR:-target}
-cargo build --release --locked --target-dir "$built" >&2
-cargo build --release --locked --target-dir "$built" --package lcdconform-sigrok >&2
+# Built together, they share their dependencies with a plain release build.
+cargo build --release --locked --target-dir "$built" --package lcdconform --package lcdconform-sigrok >&2
 rigs/firmware/build.sh >&2
 
 lcdconform=$built/release/lcdconform
