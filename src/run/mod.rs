@@ -8,6 +8,7 @@ pub mod text;
 use std::path::PathBuf;
 
 use lcdconform_bench::EmulatedRig;
+use lcdconform_bench::hardware::RigFile;
 use lcdconform_modules::Module;
 use lcdconform_steps::{Finished, Next, Plan, Record, RegressionKind, Run, Selection, Shard, Suite, Verdict};
 
@@ -66,10 +67,7 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
 
 pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
     let plans = plan(&args, args.shard)?;
-    // A mistake in the options must show before the first module has been tested.
-    if args.rig.is_emulated() {
-        plans.iter().try_for_each(|plan| args.rig.open(plan.module()).map(drop))?;
-    }
+    plans.iter().try_for_each(|plan| check_rig_options(&args.rig, plan.module()))?;
     let comparison = Comparison::prepare(&args, &plans)?;
     input::catch_interrupts();
     let baseline = comparison.as_ref().map(|comparison| comparison.baseline.facts());
@@ -99,6 +97,13 @@ pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
     } else {
         status(&stored.record, args.strict)
     })
+}
+
+/// A mistake in them must show before a module is tested or a report replaced. A bench is not touched for that.
+fn check_rig_options(rig: &RigArgs, module: &Module) -> Result<(), Failure> {
+    let fits = || RigFile::find(&rig.rig).is_ok_and(|file| file.check_fit(module).is_ok());
+    let is_a_usable_bench = !rig.is_emulated() && rig.emulation().is_empty() && fits();
+    if is_a_usable_bench { Ok(()) } else { rig.open(module).map(drop) }
 }
 
 /// Takes one module through its plan, and hands each scenario to `keep` as it ends.

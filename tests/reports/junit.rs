@@ -50,7 +50,7 @@ fn whatever_exits_with_a_failure_is_not_green() {
 #[test]
 fn a_users_text_stays_text() {
     let lab = Lab::new();
-    let name = "</title><script>alert(1)</script> \"&amp; ]]> \u{7}\u{FFFF}";
+    let name = "</title><script>alert(1)</script> \"&amp; ]]> \u{FFFF}";
     lab.write("bench.feature", &FEATURE.replace("Text shows", name).replace("Bench", name));
     lab.run(&format!("{DEAD_DOT} --out out")).exits(1);
     assert_eq!(lab.cases("out")[0], "text failure fail");

@@ -35,3 +35,15 @@ fn a_closed_pipe_changes_neither_the_status_nor_the_reports() {
     assert_eq!(status.code(), Some(1));
     assert_eq!(lab.cases("out")[0], "text failure fail");
 }
+
+#[test]
+fn a_mistake_in_the_options_leaves_the_folder_as_it_was() {
+    let lab = Lab::new();
+    lab.run("--out out").exits(0);
+    let before = lab.read("out/record.json");
+    lab.write("wrong.toml", "schema = 1\nnmae = \"bench\"\n");
+    for options in ["--rig wrong.toml", "--rig emulatr", "--fault dead-dott", "--tags @none"] {
+        lab.run(&format!("{options} --out out")).exits(2);
+        assert_eq!(lab.read("out/record.json"), before, "{options}");
+    }
+}
