@@ -39,6 +39,7 @@ generate share/man/man1/lcdconform.1 man
 mkdir -p "$top/share/doc/lcdconform"
 shopt -s nullglob
 cp -R docs README* LICENSE* "$top/share/doc/lcdconform"
+cp rigs/sigrok/LICENSE "$top/share/doc/lcdconform/LICENSE-lcdconform-sigrok"
 
 # The same files give the same archive, whoever builds it.
 tar --create --directory "$staging" --sort=name --owner=0 --group=0 --numeric-owner --mode=u=rwX,go=rX \

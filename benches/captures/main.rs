@@ -19,7 +19,7 @@ const I2C_MODULE: &str = "amc1602a-i2c";
 /// What one run takes, in seconds.
 #[derive(Debug, Clone, Copy)]
 struct Cost {
-    /// The mean over all threads. Other work on the machine hardly moves it, so the ratios are made from it.
+    /// The mean over all threads. Other work on the machine hardly moves it.
     processor: f64,
     /// The best on the wall clock.
     wall: f64,
@@ -128,9 +128,10 @@ fn main() -> io::Result<()> {
         [("sigrok-cli -P i2c", sigrok), ("check", checking), ("only inflating", inflating)]
     {
         println!(
-            "{name:<28} {:>6.0} ms {:>6.0} ms  {:.0} times as fast",
+            "{name:<28} {:>6.0} ms {:>6.0} ms  {:.0} times as fast; {:.0} times by processor time",
             processor * 1e3,
             wall * 1e3,
+            sigrok.wall / wall,
             sigrok.processor / processor
         );
     }

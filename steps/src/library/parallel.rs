@@ -1,6 +1,7 @@
 //! Steps for the parallel bus's timing and nibbles.
 
 use lcdconform_base::Time;
+use lcdconform_bench::Rig;
 use lcdconform_bench::timing::{nanos, parallel_at, relaxed_parallel};
 use lcdconform_fixture::{Op, ParallelTiming, Register, Sample};
 use lcdconform_modules::{Bus, ParallelLimits};
@@ -23,6 +24,10 @@ pub(super) const STEPS: &[Definition] = &[
             action(move |bench| {
                 bench.host.set_timing(Op::Parallel(timing));
                 bench.scenario.conditions.push(condition.clone());
+                if matches!(timing.sample, Sample::AfterFall(_)) && bench.rig.identity().firmware.is_some() {
+                    let note = "the read hold time is shorter than a bench's own delays: only data that is gone before E falls would fail";
+                    bench.scenario.result.notes.push(note.to_owned());
+                }
                 Ok(())
             })
         },
