@@ -374,3 +374,28 @@ fn a_files_text_cannot_steer_the_terminal() {
     let printed = common::answering(&mut command, "").exits(1).stdout;
     assert!(!printed.contains("\u{1b}[2J") && !printed.contains("\nA drop-in"));
 }
+
+#[test]
+fn a_broken_unit_is_never_a_drop_in_replacement() {
+    let desk = Desk::new();
+    let run = "run --module amc1602gr --tags @incoming --keep-captures none";
+    desk.run(&format!("{run} --out good")).exits(0);
+    desk.run(&format!("{run} --fault absent --out empty")).exits(1);
+    desk.run(&format!("{run} --fault data-line-stuck-low --out stuck")).exits(1);
+    for pair in ["empty empty", "empty stuck", "stuck stuck", "empty good"] {
+        desk.compare(pair).exits(3);
+    }
+    for (fault, said) in
+        [("busy-stuck-low", "busy flag does not rise"), ("no-contrast", "glass does not show")]
+    {
+        desk.run(&format!(
+            "characterize --module amc1602gr --only execution,behaviour --fault {fault} --out {fault}"
+        ))
+        .exits(1);
+        desk.compare(&format!("amc1602gr {fault}")).exits(1).says(said);
+    }
+    desk.run("characterize --module amc1602gr --only behaviour --rig emulator-pins --out unattended")
+        .exits(0);
+    desk.compare("amc1602gr unattended").exits(0);
+    desk.compare("amc1602gr unattended --strict").exits(3).says("cannot see the glass");
+}

@@ -72,7 +72,7 @@ pub fn measure(subject: &mut Subject<'_>, record: &mut Characterization) -> Resu
         match close_in(subject, operation)?.as_deref().map(bracket) {
             // No part clears faster than a poll, so the flag tells nothing.
             Some((None, _)) if operation == Operation::Clear => {
-                record.miss("execution times", "the busy flag does not rise");
+                record.blame("execution times", "the busy flag does not rise");
                 break;
             }
             Some((low, high)) => {
@@ -81,7 +81,7 @@ pub fn measure(subject: &mut Subject<'_>, record: &mut Characterization) -> Resu
                 record.figures.push(figure);
             }
             None => {
-                record.miss(quantity.name(), "the busy flag did not fall");
+                record.blame(quantity.name(), "the busy flag did not fall");
                 subject.restart();
             }
         }

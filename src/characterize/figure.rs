@@ -108,7 +108,8 @@ impl Quantity {
                 (chip.spi.as_ref().map(|table| hertz(Frequency::from_period(table.clock_period))), None)
             }
             Self::SupplyCurrent => {
-                (None, module.electrical.supply_current.map(|row| row.max.as_amps() * 1e3))
+                let row = module.electrical.supply_current.filter(|_| !module.electrical.bare_chip_current);
+                (None, row.map(|row| row.max.as_amps() * 1e3))
             }
         }
     }

@@ -125,7 +125,14 @@ fn lights(subject: &mut Subject<'_>) -> Result<(Option<bool>, bool), RigError> {
     look(subject, "Does the first row show three solid blocks, and nothing else?", &[Cell::SOLID; 3])
 }
 
+const DARK: &str = "the glass does not show what is written";
+
 impl Glass {
+    /// Notes something that needed the picture that [`open`](Self::open) did not get.
+    pub fn go_without(record: &mut Characterization, what: &str, why: &str) {
+        if why == DARK { record.blame(what, why) } else { record.miss(what, why) }
+    }
+
     /// Gets a picture and tells its font, or says why not.
     pub fn open(subject: &mut Subject<'_>) -> Result<Result<Self, &'static str>, RigError> {
         if !subject.rig.offers().glass {
@@ -141,7 +148,7 @@ impl Glass {
         }
         match lit {
             Some(true) => {}
-            Some(false) => return Ok(Err("the glass does not show what is written")),
+            Some(false) => return Ok(Err(DARK)),
             None => return Ok(Err("the operator could not tell what the glass shows")),
         }
         subject.restart();

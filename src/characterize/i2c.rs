@@ -90,7 +90,9 @@ pub fn measure_clock(subject: &mut Subject<'_>, record: &mut Characterization) -
             let (low, high) = (Some(hertz(edge.works)), edge.fails.map(hertz));
             record.figures.push(Figure::new(Quantity::I2cClock, subject.module, low, high, METHOD));
         }
-        None => record.miss(Quantity::I2cClock.name(), "a whole transfer is not acknowledged even at 50 kHz"),
+        None => {
+            record.blame(Quantity::I2cClock.name(), "a whole transfer is not acknowledged even at 50 kHz")
+        }
     }
     Ok(())
 }

@@ -74,11 +74,11 @@ impl Plan<'_> {
                 read_back::probe(subject, record)?;
                 match Glass::open(subject)? {
                     Ok(glass) => glass.probe(subject, record)?,
-                    Err(why) => record.miss("the character ROM, display shift and cursor", why),
+                    Err(why) => Glass::go_without(record, "the character ROM, display shift and cursor", why),
                 }
             }
         } else if subject.answers()? {
-            record.miss("times and behaviour", NO_READ_BACK);
+            record.blame("times and behaviour", NO_READ_BACK);
         } else {
             record.miss("everything", stream::SILENT);
             return Ok(());
@@ -121,9 +121,10 @@ impl Plan<'_> {
                     glass.probe(subject, record)?;
                 }
             }
-            Some(Err(why)) => {
-                on_glass.iter().filter(|(wanted, _)| *wanted).for_each(|(_, what)| record.miss(what, why))
-            }
+            Some(Err(why)) => on_glass
+                .iter()
+                .filter(|(wanted, _)| *wanted)
+                .for_each(|(_, what)| Glass::go_without(record, what, why)),
             None => {}
         }
         if is_i2c && self.wants(Group::Bus) {

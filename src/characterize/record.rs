@@ -26,7 +26,7 @@ pub const FILE_NAME: &str = "characterization.json";
 pub struct Characterization {
     pub schema: u32,
     pub kind: String,
-    /// `fail` for a figure outside the sheet or a random stream that differs, `inconclusive` if nothing was measured,
+    /// `fail` for a figure outside the sheet, a part that misbehaves or a random stream that differs, `inconclusive` if nothing was measured,
     /// `error` if the rig failed.
     pub verdict: Verdict,
     pub tool_version: String,
@@ -64,6 +64,9 @@ pub struct Behaviour {
 pub struct Unmeasured {
     pub what: String,
     pub why: String,
+    /// Whether the part's own misbehaviour stood in the way, and not the rig or the bus.
+    #[serde(default)]
+    pub part_at_fault: bool,
 }
 
 /// Whether the part can be a known controller.
@@ -153,10 +156,16 @@ impl Characterization {
         self.figures.iter().filter(|figure| figure.max.is_some() && figure.standing() == Standing::Outside)
     }
 
+    /// What a part that did answer kept from being measured. An empty socket is not to blame for anything.
+    pub fn misbehaviour(&self) -> impl Iterator<Item = &Unmeasured> {
+        self.unmeasured.iter().filter(|gap| gap.part_at_fault && self.saw_the_controller())
+    }
+
     pub fn judge(&mut self) {
         let differs = self.random.as_ref().is_some_and(|random| random.difference.is_some());
         self.verdict = match () {
             () if differs || self.outside_the_sheet().next().is_some() => Verdict::Fail,
+            () if self.misbehaviour().next().is_some() => Verdict::Fail,
             () if self.saw_the_controller() => Verdict::Pass,
             () => Verdict::Inconclusive,
         };
@@ -167,6 +176,11 @@ impl Characterization {
     }
 
     pub(super) fn miss(&mut self, what: &str, why: &str) {
-        self.unmeasured.push(Unmeasured { what: what.into(), why: why.into() });
+        self.unmeasured.push(Unmeasured { what: what.into(), why: why.into(), part_at_fault: false });
+    }
+
+    /// The same, where a working part would have let it be measured.
+    pub(super) fn blame(&mut self, what: &str, why: &str) {
+        self.unmeasured.push(Unmeasured { what: what.into(), why: why.into(), part_at_fault: true });
     }
 }

@@ -40,7 +40,7 @@ pub fn measure(subject: &mut Subject<'_>, record: &mut Characterization) -> Resu
                     .figures
                     .push(Figure { allowance, ..Figure::new(quantity, subject.module, low, high, METHOD) });
             }
-            None => record.miss(quantity.name(), &format!("it fails even with {most} ns")),
+            None => record.blame(quantity.name(), &format!("it fails even with {most} ns")),
         }
     }
     Ok(())

@@ -101,7 +101,12 @@ fn print_controllers(record: &Characterization, console: &mut Console) {
 fn conclusion(record: &Characterization) -> String {
     let differs =
         record.random.iter().filter(|random| random.difference.is_some()).map(|_| "a random stream");
-    let wrong: Vec<&str> = record.outside_the_sheet().map(|figure| &figure.name[..]).chain(differs).collect();
+    let wrong: Vec<&str> = record
+        .outside_the_sheet()
+        .map(|figure| &figure.name[..])
+        .chain(differs)
+        .chain(record.misbehaviour().map(|gap| &gap.why[..]))
+        .collect();
     match record.verdict {
         Verdict::Fail => format!("{}: {}.", paint(BAD, "Outside the sheet"), wrong.join(", ")),
         Verdict::Pass => "Nothing that was measured is outside the sheet.".to_owned(),

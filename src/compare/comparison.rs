@@ -30,13 +30,16 @@ pub struct Comparison {
 
 impl Comparison {
     pub fn new(reference: &Side, candidate: &Side) -> Self {
+        // What both fail breaks nothing, but neither does it show a unit that works.
+        let both_fail = (reference.failed_its_run() && candidate.failed_its_run())
+            .then(|| "both units failed their runs: check the bench, and try a good unit of each".to_owned());
         Self {
             schema: SCHEMA,
             kind: "comparison",
             verdict: Verdict::Inconclusive,
             reference: reference.summary(),
             candidate: candidate.summary(),
-            doubts: [reference, candidate].into_iter().filter_map(Side::doubt).collect(),
+            doubts: [reference, candidate].into_iter().filter_map(Side::doubt).chain(both_fail).collect(),
             rows: Vec::new(),
             traffic: None,
             random: None,

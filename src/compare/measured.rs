@@ -33,6 +33,11 @@ pub fn rows(reference: &Side, candidate: &Side) -> Vec<Row> {
         Some(was) => behaviours(&was.behaviours, is),
         None => behaviours(&stated_by(sheet, is), is),
     });
+    rows.extend(is.unmeasured.iter().map(|gap| {
+        let row = Row::new(Topic::Measurements, &gap.what, "", NOT_MEASURED);
+        let is_the_parts = is.misbehaviour().any(|fault| fault == gap);
+        row.marked(if is_the_parts { Impact::Breaking } else { Impact::Unknown }, &gap.why)
+    }));
     rows.extend(is.random.as_ref().map(|result| random(was.and_then(|was| was.random.as_ref()), result)));
     rows
 }

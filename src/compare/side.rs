@@ -104,6 +104,15 @@ impl Side {
         }
     }
 
+    pub fn failed_its_run(&self) -> bool {
+        self.run.as_ref().is_some_and(|run| run.verdict == Verdict::Fail)
+    }
+
+    fn passed_anything(&self) -> bool {
+        let mut scenarios = self.run.iter().flat_map(|run| &run.scenarios);
+        scenarios.any(|scenario| scenario.verdict == Verdict::Pass && !scenario.stimulus_only)
+    }
+
     /// Why its records cannot vouch for the unit, if they cannot.
     pub fn doubt(&self) -> Option<String> {
         let measured = self.characterization.as_ref().map(|found| found.verdict);
@@ -111,6 +120,7 @@ impl Side {
             Some(Verdict::Error) => "the rig failed during its run",
             Some(_) if !self.run_finished => "its run was cut short",
             Some(Verdict::Inconclusive | Verdict::NotObserved) => "its run observed nothing of the module",
+            Some(Verdict::Fail) if !self.passed_anything() => "nothing worked in its run",
             _ if measured == Some(Verdict::Error) => "the rig failed during its characterization",
             _ if measured == Some(Verdict::Inconclusive) => {
                 "its characterization measured nothing of the controller"
