@@ -50,7 +50,7 @@ pub struct CaptureOptions {
     /// The backpack's wiring: ywrobot, mjkdz, lcdxio, or pins as in rs=0,rw=1,e=2,d4=4,d5=5,d6=6,d7=7 [default: the one that fits]
     #[arg(long, value_name = "MAP")]
     pub pin_map: Option<PinMap>,
-    /// Have lcdconform-sigrok read the file, in one of libsigrok's input formats or `auto`
+    /// Have lcdconform-sigrok read the file, in one of libsigrok's input formats; `auto` tries the built-in readers first
     #[arg(long, value_name = "ID")]
     pub input_format: Option<String>,
     /// An option of that input format
@@ -106,23 +106,38 @@ impl CaptureOptions {
         let in_file = |error: &dyn Display| Failure::input(format!("{}: {error}", path.display()));
         let given: Assignments =
             self.map.join(",").parse().map_err(|error| Failure::input(format!("--map: {error}")))?;
-        let (readable, _converted) = match self.input_format.as_deref() {
-            None => (path.to_owned(), None),
-            Some(format) => {
-                let folder = tempfile::tempdir().map_err(|error| in_file(&error))?;
-                let (session, format) =
-                    (folder.path().join("converted.sr"), Some(format).filter(|&id| id != "auto"));
-                convert_with_sigrok(path, format, &self.input_option, &session)
-                    .map_err(|error| in_file(&error))?;
-                (session, Some(folder))
+        let built_in = || Capture::open(path, self.sample_rate);
+        let (capture, _converted) = match self.input_format.as_deref() {
+            None => (built_in().map_err(Failure::input)?, None),
+            Some("auto") if !self.input_option.is_empty() => {
+                return Err(Failure::input(
+                    "--input-option belongs to one format: name it in place of `auto`",
+                ));
             }
+            Some("auto") => match built_in() {
+                Ok(capture) => (capture, None),
+                Err(ours) => self
+                    .convert(path, None)
+                    .map_err(|theirs| Failure::input(format!("{ours}\n  through libsigrok: {theirs}")))?,
+            },
+            format => self.convert(path, format).map_err(|error| in_file(&error))?,
         };
-        let capture = Capture::open(&readable, self.sample_rate).map_err(|mut error| {
-            error.file = path.display().to_string();
-            Failure::input(error)
-        })?;
         let map = ChannelMap::resolve(capture.channels(), wanted, &given).map_err(|error| in_file(&error))?;
         Ok(Source { capture, map, _converted })
+    }
+
+    /// Has libsigrok read the capture. The error leaves it to the caller to name the file.
+    fn convert(&self, path: &Path, format: Option<&str>) -> Result<(Capture, Option<TempDir>), String> {
+        let folder = tempfile::tempdir().map_err(|error| error.to_string())?;
+        let session = folder.path().join("converted.sr");
+        let without_name = |file: &Path, error: &dyn Display| {
+            error.to_string().replacen(&format!("{}: ", file.display()), "", 1)
+        };
+        convert_with_sigrok(path, format, &self.input_option, &session)
+            .map_err(|error| without_name(path, &error))?;
+        let capture =
+            Capture::open(&session, self.sample_rate).map_err(|error| without_name(&session, &error))?;
+        Ok((capture, Some(folder)))
     }
 
     /// Judges the capture at `path` as traffic to `module`.

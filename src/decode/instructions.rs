@@ -63,7 +63,8 @@ pub fn list(
     for sentence in judged.report.assumptions.iter().filter(|_| console.is_open()) {
         console::aside(format_args!("{} {sentence}", paint(FAINT, "assumed:")));
     }
-    Ok(judged.report.silence)
+    // Polls alone cannot be judged, but they can be listed.
+    Ok(judged.report.silence.filter(|_| judged.report.traffic.polls == 0))
 }
 
 impl Polls {

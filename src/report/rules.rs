@@ -47,7 +47,7 @@ impl Outcome<'_> {
 pub fn outcomes(record: &CheckRecord) -> Vec<Outcome<'_>> {
     let has =
         |signal: &str| record.capture.channels.iter().any(|(name, _)| name.eq_ignore_ascii_case(signal));
-    let is_silent = record.traffic == Default::default();
+    let is_silent = record.traffic.is_silent();
     let outcome = |&rule: &Rule| {
         let findings: Vec<&Finding> = record.findings.iter().filter(|finding| finding.rule == rule).collect();
         let is_seen = !findings.is_empty() || record.margins.iter().any(|margin| margin.rule == rule);

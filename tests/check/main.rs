@@ -192,3 +192,27 @@ fn out_holds_the_record_and_each_distinct_frame() {
     assert!(picture.info().width > picture.info().height);
     run("check i2c.sr --module amc1602a-i2c --expect @out/frames/frame-002.txt", folder.path()).exits(0);
 }
+
+#[test]
+fn auto_tries_the_built_in_readers_first() {
+    run_here("check hurried-clear.sr --module hd44780 --input-format auto").exits(1).says("Hello, world!");
+}
+
+#[test]
+fn a_file_that_nothing_reads_is_named_once() {
+    let folder = folder_with("blank.dat", "");
+    for format in ["auto", "binary"] {
+        let ran = run(&format!("check @blank.dat --module hd44780 --input-format {format}"), folder.path())
+            .exits(2);
+        assert_eq!(ran.stderr.matches("blank.dat").count(), 1, "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn polls_alone_are_listed_and_not_judged() {
+    let polls = "Time [us],RS,RW,E,DB4,DB5,DB6,DB7\n0,0,1,0,1,1,1,1\n10.01,0,1,1,1,1,1,1\n11,0,1,0,1,1,1,1\n\
+                 12,0,1,1,1,1,1,1\n13,0,1,0,1,1,1,1\n";
+    let folder = folder_with("polls.csv", polls);
+    run("check @polls.csv --module hd44780", folder.path()).exits(3).says("only polls");
+    run("decode @polls.csv --module hd44780", folder.path()).exits(0).says("poll");
+}

@@ -2,7 +2,7 @@
 
 use lcdconform_base::{Frequency, Time};
 use lcdconform_captures::{Change, Signals, rate_of};
-use lcdconform_modules::Module;
+use lcdconform_modules::{Module, Operation};
 
 use super::limit::{Bound, Limit, bounds};
 use super::report::nanoseconds;
@@ -70,7 +70,24 @@ enum Group {
     Other(Symptom),
 }
 
+/// What the traffic around a short wait suggests, beyond a host that hurries.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Clues {
+    /// The host waited inside the byte instead.
+    pub delay_inside_byte: bool,
+    /// The early strobe may be a busy-flag read, which looks like an instruction without R/W.
+    pub may_be_poll: bool,
+}
+
+/// What was known of the `busy` rule at one time.
 #[derive(Debug)]
+pub(super) struct Checkpoint {
+    gauges: [Option<Gauge>; Limit::ALL.len()],
+    dull_from: [Time; Limit::ALL.len()],
+    entries: Vec<Entry>,
+}
+
+#[derive(Debug, Clone)]
 struct Entry {
     group: Group,
     count: u64,
@@ -80,7 +97,14 @@ struct Entry {
     words: String,
     /// For a timing: the interval, the limit that it misses, and how much of that it reaches.
     missed: Option<(Limit, Time, f64)>,
+    clues: Clues,
     excerpt: Option<Excerpt>,
+}
+
+impl Entry {
+    fn is_short_wait(&self) -> bool {
+        matches!(self.group, Group::Timing(Rule::Busy, _))
+    }
 }
 
 #[derive(Debug)]
@@ -113,14 +137,8 @@ impl Ledger {
     /// Measures an interval, unless it began at [`NEVER`] or the module has no such limit.
     #[inline]
     pub fn measure(&mut self, limit: Limit, from: Time, to: Time) {
-        self.measure_with(limit, from, to, String::new);
-    }
-
-    /// The same, with words that say where it happened. They are asked for only when they will be shown.
-    #[inline]
-    pub fn measure_with(&mut self, limit: Limit, from: Time, to: Time, words: impl Fn() -> String) {
         if self.is_notable(limit, from, to) {
-            self.record(limit, Span { from, to }, &words);
+            self.record(limit, Span { from, to }, &String::new, Clues::default());
         }
     }
 
@@ -130,7 +148,9 @@ impl Ledger {
         signed(limit, to - from) < self.dull_from[limit as usize] && from != NEVER
     }
 
-    fn record(&mut self, limit: Limit, span: Span, words: &dyn Fn() -> String) {
+    /// Measures an interval that [`is_notable`](Self::is_notable). `words` say where it happened, and are asked for
+    /// only when they will be shown.
+    pub fn record(&mut self, limit: Limit, span: Span, words: &dyn Fn() -> String, clues: Clues) {
         let Some(gauge) = &mut self.gauges[limit as usize] else { return };
         let value = signed(limit, span.length());
         gauge.worst = gauge.worst.min(value);
@@ -138,6 +158,8 @@ impl Ledger {
         let Some((severity, missed)) = gauge.grade(value) else { return };
         let reach = (value - missed).as_secs() / missed.as_secs().abs().max(1e-9);
         let entry = self.count(Group::Timing(limit.rule(), severity), span);
+        entry.clues.delay_inside_byte |= clues.delay_inside_byte;
+        entry.clues.may_be_poll |= clues.may_be_poll;
         if entry.missed.is_none_or(|(.., worst)| reach < worst) {
             entry.missed = Some((limit, signed(limit, missed), reach));
             (entry.span, entry.words, entry.excerpt) = (span, words(), None);
@@ -152,15 +174,34 @@ impl Ledger {
         }
     }
 
-    /// Changes what a fault is taken for, in the light of later traffic. `None` withdraws it.
-    pub fn revise(&mut self, symptom: Symptom, revised: Option<Symptom>) {
-        let Some(index) = self.entries.iter().position(|entry| entry.group == Group::Other(symptom)) else {
-            return;
-        };
-        match revised {
-            Some(revised) => self.entries[index].group = Group::Other(revised),
-            None => drop(self.entries.remove(index)),
+    /// Changes what a fault is taken for, in the light of later traffic.
+    pub fn revise(&mut self, symptom: Symptom, revised: Symptom) {
+        if let Some(entry) = self.entries.iter_mut().find(|entry| entry.group == Group::Other(symptom)) {
+            entry.group = Group::Other(revised);
         }
+    }
+
+    /// Takes back the latest occurrence of a fault.
+    pub fn retract(&mut self, symptom: Symptom) {
+        self.entries.retain_mut(|entry| {
+            entry.count -= u64::from(entry.group == Group::Other(symptom));
+            entry.count > 0
+        });
+    }
+
+    pub fn checkpoint(&self) -> Checkpoint {
+        let entries = self.entries.iter().filter(|entry| entry.is_short_wait()).cloned().collect();
+        Checkpoint { gauges: self.gauges, dull_from: self.dull_from, entries }
+    }
+
+    /// Forgets the waits that `busy` has measured since the checkpoint.
+    pub fn forget_waits_since(&mut self, checkpoint: Checkpoint) {
+        for limit in Operation::ALL.map(|operation| Limit::after(operation) as usize) {
+            (self.gauges[limit], self.dull_from[limit]) =
+                (checkpoint.gauges[limit], checkpoint.dull_from[limit]);
+        }
+        self.entries.retain(|entry| !entry.is_short_wait());
+        self.entries.extend(checkpoint.entries);
     }
 
     pub fn assume(&mut self, sentence: impl Into<String>) {
@@ -180,6 +221,7 @@ impl Ledger {
                 span,
                 words,
                 missed: None,
+                clues: Clues::default(),
                 excerpt: None,
             });
             self.entries.len() - 1
@@ -263,6 +305,12 @@ impl Ledger {
         };
         if let Some((limit, missed, _)) = entry.missed {
             self.describe_timing(&mut finding, limit, entry.span.length(), missed);
+            if entry.clues.delay_inside_byte && severity != Severity::Inconclusive {
+                finding.cause += " Here the delay is between the nibbles of a byte, where none is needed, and not after the second.";
+            }
+            if entry.clues.may_be_poll && severity != Severity::Inconclusive {
+                finding.cure += " Or, if the driver polls the busy flag, record R/W: without it a poll looks like an instruction.";
+            }
         } else if clock.iter().any(|&pulse| self.may_have_missed(pulse)) {
             finding.severity = Severity::Inconclusive;
             finding.cause =

@@ -74,8 +74,8 @@ pub fn judge_with(module: &Module, waveform: &Waveform, options: &Options) -> Re
 
 /// One bus: it measures its own timing and turns changes into accesses.
 trait Front {
-    /// Whether these changes hold anything to survey.
-    fn finds_traffic(&self, changes: &[Change]) -> bool;
+    /// Whether anything to survey begins in `early`, the first part of `all`.
+    fn finds_traffic(&self, early: &[Change], all: &[Change]) -> bool;
 
     /// Looks ahead at the first traffic.
     fn survey(&mut self, changes: &[Change], replay: &mut Replay);
@@ -154,7 +154,7 @@ impl<'a> Monitor<'a> {
                 return;
             }
             // The survey waits until at least half of what it sees comes after the first traffic.
-            if self.front.finds_traffic(&held[..=SURVEYED / 2]) {
+            if self.front.finds_traffic(&held[..=SURVEYED / 2], &held) {
                 self.survey(&held);
             } else {
                 self.judge(&held[..SURVEYED / 2]);

@@ -14,7 +14,7 @@ pub struct Report {
     pub findings: Vec<Finding>,
     /// Each limit that was measured at least once.
     pub margins: Vec<Margin>,
-    /// The slowest oscillator that would have kept up, where the host timed any wait itself.
+    /// The slowest oscillator that would have kept up, where the host timed any wait itself and none was left out.
     pub slowest_safe_oscillator: Option<Frequency>,
     /// What the waveform did not show and was taken for granted, one sentence each.
     pub assumptions: Vec<String>,
@@ -58,6 +58,13 @@ pub struct Traffic {
     pub reads: u64,
     /// Reads of the busy flag.
     pub polls: u64,
+}
+
+impl Traffic {
+    /// Whether nothing is known to have reached a module. Polls do not count: a host polls an empty socket too.
+    pub fn is_silent(&self) -> bool {
+        self.instructions + self.writes + self.reads == 0
+    }
 }
 
 /// All the occurrences of one fault.

@@ -77,7 +77,7 @@ impl Spi {
 }
 
 impl Front for Spi {
-    fn finds_traffic(&self, changes: &[Change]) -> bool {
+    fn finds_traffic(&self, changes: &[Change], _: &[Change]) -> bool {
         changes.windows(2).any(|pair| SpiDecoder::default().samples(pair[0].levels, pair[1].levels))
     }
 

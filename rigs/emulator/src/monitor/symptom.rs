@@ -63,8 +63,11 @@ symptoms! {
         "There was one nibble too many or too few, or RS or R/W moved inside a byte. Out of phase, all that follows is garbage."
         "Strobe twice for every byte, busy-flag reads included, with RS and R/W the same for both. The nibbles 3, 3, 3, 2 restore the phase."
     Slipped NibbleOrder Warning
-        "There was one nibble too many or too few, so the controller joins halves of different bytes and shows garbage."
-        "Look for an extra or a lost strobe just before this. The nibbles 3, 3, 3, 2 restore the phase."
+        "Either there was one nibble too many or too few, so the controller joins halves of different bytes, or the driver's delay is between the nibbles."
+        "Look for an extra or a lost strobe just before this, and check that the driver waits after the second nibble. The nibbles 3, 3, 3, 2 restore the phase."
+    MixedUnlessEightBit NibbleOrder Inconclusive
+        "The init and DB0 to DB3 were not recorded. On a 4-bit bus this is a nibble too many or too few, and on an 8-bit bus it is sound."
+        "Start the capture before the init, or record DB0 to DB3 too."
     PulseMissed NibbleOrder Inconclusive
         "Pulses of E last a single sample here, so the analyzer may have missed one. The replay drops the odd nibble."
         "Capture at a higher rate."

@@ -193,3 +193,43 @@ fn a_busy_flag_read_through_a_backpack_ends_the_wait() {
         assert_eq!((rows(&report)[0].as_str(), waits.len()), ("A", timed_waits));
     }
 }
+
+#[test]
+fn another_device_at_a_backpacks_address_is_not_judged_and_hides_no_dead_display() {
+    type Draw = fn(&mut Lines) -> &mut Lines;
+    let strangers: [Draw; 5] = [
+        |lines| (0..40).fold(lines, |lines, step| lines.transfer(0x20, &[1 << (step % 8)])),
+        |lines| (0..40).fold(lines, |lines, step| lines.transfer(0x26, &[0x30 | (step % 2) << 2])),
+        |lines| (0..=255).fold(lines, |lines, count| lines.transfer(0x20, &[count])),
+        |lines| lines.transfer(0x38, &[0xAC, 0x33, 0x00]),
+        oled,
+    ];
+    for draw in strangers {
+        let mut lines = Lines::i2c();
+        let report = judge_backpack(draw(&mut lines), None);
+        assert!(report.findings.is_empty() && report.silence.unwrap().contains("--address"));
+        let report = judge_backpack(lines.probe(0x27, false), None);
+        assert_eq!(faults(&report), ["error i2c-nack"]);
+        assert!(report.findings[0].message.contains("0x27"));
+    }
+}
+
+#[test]
+fn an_oled_alone_is_no_native_module() {
+    let report = oled(&mut Lines::i2c()).judge(NATIVE);
+    assert!(report.findings.is_empty() && report.silence.is_some());
+}
+
+#[test]
+fn a_backpack_is_known_by_a_few_bytes_however_far_apart_their_writes_begin() {
+    // The first nibble comes long before the rest, so that the survey's window may end between them.
+    for foreign in [0, 5, 6, 7] {
+        let mut lines = Lines::i2c();
+        for (index, nibble) in b"abc".iter().flat_map(|byte| [byte & 0xF0, byte << 4]).enumerate() {
+            lines.transfer(0x27, &careful(nibble | 1, nibble | 5));
+            (0..foreign).filter(|_| index == 0).for_each(|_| _ = oled(&mut lines));
+        }
+        (0..12).for_each(|_| _ = oled(&mut lines));
+        assert_eq!(rows(&judge_backpack(&lines, None))[0], "abc", "{foreign}");
+    }
+}

@@ -190,3 +190,25 @@ fn eight_bit_traffic_on_an_eight_channel_analyzer_is_timed_and_its_text_is_not_t
     let report = lines.byte(true, false, b'a', 10 * US).text("b").judge("hd44780");
     assert_eq!(report.finding(Rule::Busy).unwrap().severity, Severity::Error);
 }
+
+#[test]
+fn polls_alone_are_silence_and_a_flag_that_outlasts_the_reset_is_reported() {
+    // The reset takes 10 ms at 270 kHz, and so 14.2 ms at 190 kHz.
+    for (polls, expected) in [(142, &[][..]), (146, &["warning busy"])] {
+        let mut lines = Lines::eight_wires();
+        (0..polls).for_each(|_| _ = lines.byte(false, true, 0xFF, 100 * US));
+        let report = lines.judge("hd44780");
+        assert_eq!(faults(&report), expected);
+        assert!(report.silence.unwrap().contains("only polls"));
+    }
+}
+
+#[test]
+fn hurried_strobes_that_may_be_polls_ask_for_the_missing_line() {
+    for (has_rw, rs, asks) in [(false, false, true), (false, true, false), (true, false, false)] {
+        let mut lines = Lines::eight_wires();
+        lines.waveform.signals = lines.waveform.signals.with(lcdconform_captures::Signal::Rw, has_rw);
+        let report = lines.init().byte(true, false, b'a', 5 * US).byte(rs, false, 0x80, MS).judge("hd44780");
+        assert_eq!(report.finding(Rule::Busy).unwrap().cure.contains("record R/W"), asks);
+    }
+}

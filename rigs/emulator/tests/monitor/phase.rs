@@ -117,10 +117,15 @@ fn a_stray_nibble_is_found_where_it_happened() {
     let report = lines.judge("hd44780");
     let finding = report.finding(Rule::NibbleOrder).unwrap();
     assert_eq!((finding.severity, finding.time_ns), (Severity::Warning, stray + 100 * US + 800));
+    assert_eq!(faults(&report), ["error busy", "warning nibble-order"], "it is garbled either way");
 
     let report = lines.instructions(&[0xC0]).judge("hd44780");
     let finding = report.finding(Rule::NibbleOrder).unwrap();
     assert_eq!((finding.severity, finding.time_ns), (Severity::Error, stray + 100 * US + 800));
+    assert_eq!(
+        (faults(&report), report.slowest_safe_oscillator),
+        (vec!["error nibble-order".to_owned()], None)
+    );
     assert!(rows(&report)[0].starts_with("HiG"), "the glass shows what the controller made of it");
 }
 
@@ -153,4 +158,51 @@ fn a_pulse_that_a_slow_analyzer_missed_is_not_the_hosts_fault() {
     let report = judge(&module("hd44780"), &recorded);
     assert_eq!((rows(&report)[0].as_str(), faults(&report)), ("abde", vec![]));
     assert_eq!(report.finding(Rule::NibbleOrder).unwrap().severity, Severity::Inconclusive);
+}
+
+#[test]
+fn a_delay_between_the_nibbles_is_a_short_wait_and_no_lost_phase() {
+    let mut lines = Lines::four_wires();
+    lines.init();
+    (lines.nibble_gap, lines.byte_gap) = (60 * US, 2 * US);
+    let report = lines.text("fast").byte(false, false, 0x01, 2 * US).text("after").judge("hd44780");
+    assert_eq!((rows(&report)[0].as_str(), faults(&report)), ("after", vec!["error busy".to_owned()]));
+    let finding = report.finding(Rule::Busy).unwrap();
+    assert_eq!(finding.count, 9);
+    assert!(finding.cause.contains("the delay is between the nibbles"));
+}
+
+#[test]
+fn a_short_wait_from_before_a_lost_phase_still_counts() {
+    let mut lines = Lines::four_wires();
+    lines.init().byte(true, false, b'H', 10 * US).text("i").strobe(true, false, 0x40).wait(99 * US);
+    let report = lines.text("there").instructions(&[0xC0]).judge("hd44780");
+    assert_eq!(faults(&report), ["error busy", "error nibble-order"]);
+    let finding = report.finding(Rule::Busy).unwrap();
+    assert!(finding.count == 1 && !finding.cause.contains("nibbles"));
+}
+
+#[test]
+fn eight_bit_traffic_on_its_upper_lines_may_begin_at_any_change() {
+    let mut lines = Lines { four_bit: false, ..Lines::four_wires() };
+    redraw(redraw(&mut lines).instructions(&[0x0C]).text(" 1"));
+    for start in 0..lines.waveform.changes.len() {
+        let cut = Waveform { changes: lines.waveform.changes[start..].to_vec(), ..lines.waveform.clone() };
+        let report = judge(&module("hd44780"), &cut);
+        assert!(!report.has(Severity::Error), "from {start}: {:?}", faults(&report));
+    }
+}
+
+#[test]
+fn without_an_init_a_stray_nibble_is_an_error_only_where_eight_bit_mode_does_not_fit() {
+    for (mut lines, severity) in drivers().into_iter().zip([Severity::Error, Severity::Inconclusive]) {
+        lines
+            .instructions(&[0x80])
+            .text(TOP)
+            .strobe(true, false, 0x40)
+            .wait(99 * US)
+            .text("bc")
+            .instructions(&[0xC0]);
+        assert_eq!(lines.judge("hd44780").finding(Rule::NibbleOrder).unwrap().severity, severity);
+    }
 }

@@ -49,12 +49,12 @@ fn wiring(map: PinMap) -> [Signals; 256] {
 
 fn port_changes(device: &Device, map: PinMap) -> Vec<Change> {
     let wiring = wiring(map);
-    device
-        .writes
-        .iter()
-        .flatten()
-        .map(|&(time, port)| Change { time, levels: wiring[usize::from(port)] })
-        .collect()
+    let writes = device.writes.iter().flatten();
+    let mut changes: Vec<Change> =
+        writes.map(|&(time, port)| Change { time, levels: wiring[usize::from(port)] }).collect();
+    // Some drivers repeat a write to stretch the pulse.
+    changes.dedup_by_key(|change| change.levels);
+    changes
 }
 
 /// From -1 to 4: how much the pin that `map` calls E behaves like it, by being high for one write over steady data.
@@ -75,6 +75,35 @@ fn fit(device: &Device, map: PinMap) -> f64 {
     scores.iter().sum::<f64>() / (scores.len() + 2) as f64
 }
 
+/// The fit of a pin that is high for one write more often than chance has it.
+const FAIR_FIT: f64 = 0.25;
+/// Fewer whole bytes in a row than this can be an accident of another device's traffic.
+const TELLING_BYTES: usize = 3;
+
+/// Whether the writes hold what only a display is sent: an init, or several whole bytes in a row.
+fn drives_display(device: &Device, map: PinMap) -> bool {
+    let changes = port_changes(device, map);
+    // The lines before each fall of E, and whether E was high for that write alone.
+    let strobes: Vec<(Signals, bool)> = changes
+        .windows(3)
+        .filter(|three| three[1].levels.has(Signal::E) && !three[2].levels.has(Signal::E))
+        .map(|three| (three[1].levels, !three[0].levels.has(Signal::E)))
+        .collect();
+    let control = |lines: Signals| (lines.has(Signal::Rs), lines.has(Signal::Rw));
+    let is_init = |three: &[(Signals, bool)]| {
+        three.iter().all(|&(lines, _)| control(lines) == (false, false))
+            && matches!([0, 1, 2].map(|at| three[at].0.data() >> 4), [3, 3, 2] | [3 | 2, 2, 8])
+    };
+    let is_byte =
+        |pair: &[(Signals, bool)]| pair[0].1 && pair[1].1 && control(pair[0].0) == control(pair[1].0);
+    // A relay on the pin of E makes strobes too, but all of the same nibble.
+    let are_bytes = |run: &[(Signals, bool)]| {
+        run.chunks(2).all(is_byte) && run.iter().any(|(lines, _)| lines.data() != run[0].0.data())
+    };
+    strobes.windows(3).any(is_init)
+        || fit(device, map) > FAIR_FIT && strobes.windows(2 * TELLING_BYTES).any(are_bytes)
+}
+
 fn best_map(device: &Device) -> (PinMap, f64) {
     let fits = PinMap::COMMON.map(|(_, map)| (map, fit(device, map)));
     fits.into_iter().fold(fits[0], |best, next| if next.1 > best.1.max(0.0) { next } else { best })
@@ -84,7 +113,10 @@ impl Target for Backpack {
     const WRITE_ONLY: bool = false;
 
     fn likeness(&self, device: &Device) -> f64 {
-        best_map(device).1.max(self.given.map_or(0.0, |map| fit(device, map)))
+        let maps = PinMap::COMMON.into_iter().map(|(_, map)| map).chain(self.given);
+        maps.filter(|&map| drives_display(device, map))
+            .map(|map| fit(device, map).max(FAIR_FIT))
+            .fold(0.0, f64::max)
     }
 
     fn survey(&mut self, device: &Device, replay: &mut Replay) {

@@ -32,11 +32,17 @@ pub(super) fn take(changes: &[Change]) -> BTreeMap<u8, Device> {
             _ => {}
         }
     }
-    let addresses: Vec<u8> = calls.iter().map(|&(address, ..)| address).collect();
+    // A call that delivers bytes is no part of a scan.
+    let probes: Vec<Option<u8>> = calls
+        .iter()
+        .map(|(address, acknowledged, transfer)| {
+            (!acknowledged || transfer.as_ref().is_none_or(Vec::is_empty)).then_some(*address)
+        })
+        .collect();
     let mut devices = BTreeMap::<u8, Device>::new();
     for (index, (address, acknowledged, transfer)) in calls.into_iter().enumerate() {
         let device = devices.entry(address).or_default();
-        let neighbours = [index.checked_sub(1), Some(index + 1)].map(|at| addresses.get(at?));
+        let neighbours = [index.checked_sub(1), Some(index + 1)].map(|at| *probes.get(at?)?);
         let in_scan = neighbours.into_iter().flatten().any(|other| other.abs_diff(address) == 1);
         device.answers |= acknowledged;
         device.refusals += usize::from(!acknowledged && !in_scan);

@@ -89,33 +89,39 @@ impl<T: Target> I2c<T> {
         }
     }
 
-    /// The candidate with the highest score above `floor`.
-    fn best(&self, devices: &BTreeMap<u8, Device>, floor: f64, score: impl Fn(&Device) -> f64) -> Option<u8> {
+    /// The candidate with the highest score above zero.
+    fn best(&self, devices: &BTreeMap<u8, Device>, score: impl Fn(&Device) -> f64) -> Option<u8> {
         let scored =
             self.candidates.iter().filter_map(|&address| Some((address, score(devices.get(&address)?))));
         let best = scored
-            .filter(|&(_, score)| score > floor)
+            .filter(|&(_, score)| score > 0.0)
             .reduce(|best, next| if next.1 > best.1 { next } else { best });
         best.map(|(address, _)| address)
     }
 
     fn likeness(&self, device: &Device) -> f64 {
-        if device.writes.is_empty() { f64::MIN } else { self.target.likeness(device) }
+        if device.writes.is_empty() { 0.0 } else { self.target.likeness(device) }
     }
 
     /// The address that takes a display's traffic, or else the one at which the host looks for it in vain.
     fn in_use(&self, devices: &BTreeMap<u8, Device>) -> Option<u8> {
-        let working = self.best(devices, 0.25, |device| self.likeness(device));
-        working.or_else(|| self.best(devices, 0.0, |device| device.refusals as f64))
+        let working = self.best(devices, |device| self.likeness(device));
+        working.or_else(|| self.best(devices, |device| device.refusals as f64))
     }
 
     fn choose(&self, devices: &BTreeMap<u8, Device>) -> Option<u8> {
         let nobody_is_written_to = devices.values().all(|device| device.writes.is_empty());
         let called_in_vain = devices.iter().filter(|(_, device)| device.refusals > 0 && nobody_is_written_to);
+        // A device whose writes are not a display's is never judged, and neither is a scan that found it.
+        let has_stranger = self
+            .candidates
+            .iter()
+            .any(|address| devices.get(address).is_some_and(|device| !device.writes.is_empty()));
+        let scanned =
+            |device: &Device| if has_stranger { 0.0 } else { 1.0 + f64::from(u8::from(device.answers)) };
         (self.in_use(devices))
-            .or_else(|| self.best(devices, f64::MIN, |device| self.likeness(device)))
             .or_else(|| called_in_vain.max_by_key(|(_, device)| device.refusals).map(|(&address, _)| address))
-            .or_else(|| self.best(devices, -1.0, |device| f64::from(u8::from(device.answers))))
+            .or_else(|| self.best(devices, scanned))
     }
 
     fn event(&mut self, event: I2cEvent, time: Time, replay: &mut Replay) {
@@ -189,11 +195,18 @@ fn list(addresses: &[u8]) -> String {
 }
 
 impl<T: Target> Front for I2c<T> {
-    fn finds_traffic(&self, changes: &[Change]) -> bool {
-        let devices = census::take(changes);
+    fn finds_traffic(&self, early: &[Change], all: &[Change]) -> bool {
+        let devices = census::take(early);
+        let is_active = |address: &u8| {
+            devices.get(address).is_some_and(|device| !device.writes.is_empty() || device.refusals > 0)
+        };
         match self.address {
             Some(address) => devices.contains_key(&address),
-            None => self.in_use(&devices).is_some(),
+            // A display's first writes may be too few to know it by.
+            None => {
+                self.candidates.iter().any(is_active)
+                    && self.in_use(&census::take(all)).is_some_and(|address| is_active(&address))
+            }
         }
     }
 
@@ -221,7 +234,13 @@ impl<T: Target> Front for I2c<T> {
                 .answering
                 .map(|other| format!(" {other:#04X} answers too: --address chooses."))
                 .unwrap_or_default();
-            replay.ledger.assume(format!("The module is taken to be at {address:#04X}.{rival}"));
+            let refused = others()
+                .find(|other| devices.get(other).is_some_and(|device| device.refusals > 0))
+                .map(|other| {
+                    format!(" The host also calls {other:#04X} in vain: --address {other:#04X} judges that.")
+                })
+                .unwrap_or_default();
+            replay.ledger.assume(format!("The module is taken to be at {address:#04X}.{rival}{refused}"));
         }
         if let Some(device) = devices.get(&address).filter(|device| !device.writes.is_empty()) {
             self.target.survey(device, replay);
@@ -259,6 +278,15 @@ impl<T: Target> Front for I2c<T> {
             return "the bus carries no I2C transfer: check that SCL and SDA are not swapped".to_owned();
         }
         let expected = self.address.map_or_else(|| list(&self.candidates), |address| list(&[address]));
-        format!("no instruction or text reaches a module at {expected}; the host calls {}", list(&called))
+        let cure = match self.address {
+            None => {
+                ". No traffic there looks like a display's: if one of these is the module, give it with --address"
+            }
+            Some(_) => "",
+        };
+        format!(
+            "no instruction or text reaches a module at {expected}; the host calls {}{cure}",
+            list(&called)
+        )
     }
 }

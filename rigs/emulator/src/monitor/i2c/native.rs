@@ -27,11 +27,18 @@ impl Target for Native {
     /// and gives itself away by instructions that would be undefined addresses here.
     fn likeness(&self, device: &Device) -> f64 {
         let foreign = |write: &Vec<(Time, u8)>| {
-            matches!(write[..], [(_, 0x00 | 0x80), (_, 0xAE | 0xAF), ..]) || write.len() > 200
+            let is_picture = write.len() > 200 && write[1..].iter().any(|&(_, byte)| byte < 0x20);
+            is_picture || matches!(write[..], [(_, 0x00 | 0x80), (_, 0xAE | 0xAF), ..])
         };
+        let sets_function =
+            |write: &Vec<(Time, u8)>| matches!(write[..], [(_, 0x00 | 0x80), (_, 0x38 | 0x39), ..]);
         let framed =
             device.writes.iter().filter(|write| write.len() > 1 && write[0].1 & !(CO | A0) == 0).count();
-        if device.writes.iter().any(foreign) { 0.0 } else { 1.0 + framed as f64 / device.writes.len() as f64 }
+        match device.writes.iter().any(foreign) {
+            false => 1.0 + framed as f64 / device.writes.len() as f64,
+            true if device.writes.iter().any(sets_function) => 0.5,
+            true => 0.0,
+        }
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 mod pairing;
 mod phase;
+mod slip;
 mod strobes;
 
 use lcdconform_base::Time;
@@ -9,6 +10,7 @@ use lcdconform_captures::{Change, Signal, Signals};
 use lcdconform_modules::{Module, Operation};
 
 use self::pairing::{Group, Pairing, Phase};
+use self::slip::Slip;
 pub(super) use self::strobes::Strobe;
 use self::strobes::StrobeDecoder;
 use super::ledger::Span;
@@ -26,9 +28,9 @@ pub(super) struct Parallel {
     expects_reset: bool,
     decoder: StrobeDecoder,
     pairing: Pairing,
-
-    /// The first of the latest bytes whose waits fell between their halves, and how many they are.
-    out_of_step: Option<(Span, u64)>,
+    slip: Slip,
+    /// Whether 4-bit mode is a guess, and the traffic so far would be sound in 8-bit mode.
+    may_be_eight_bit: bool,
 }
 
 impl Parallel {
@@ -41,8 +43,8 @@ impl Parallel {
             expects_reset,
             decoder: StrobeDecoder::new(signals, backpack, Time::ZERO, Signals::NONE),
             pairing: Pairing::new(Phase::EightBit, expects_reset && !already_running),
-
-            out_of_step: None,
+            slip: Slip::None,
+            may_be_eight_bit: false,
         }
     }
 
@@ -80,7 +82,8 @@ impl Parallel {
                 Group::Single(strobe) => replay.access(pairing::single(strobe)),
                 Group::Pair(high, low) => self.join(high, low, replay),
                 Group::Reset(strobes) => {
-                    (self.out_of_step, replay.out_of_phase) = (None, false);
+                    self.slip.end(replay);
+                    self.may_be_eight_bit = false;
                     replay.reset_by_instruction(strobes.map(pairing::single));
                 }
                 Group::Abandoned(strobe) => {
@@ -108,28 +111,32 @@ impl Parallel {
         if (straddles || is_mixed) && replay.ledger.may_have_missed(Limit::EWidth) {
             replay.ledger.flag(Symptom::PulseMissed, span, || "a nibble has no other half".to_owned());
             return self.pairing.put_back(low);
-        } else if straddles {
-            let (first, count) = self.out_of_step.get_or_insert((span, 0));
-            *count += 1;
-            if *count == 2 {
-                let message = || {
-                    "the nibble phase is lost here: from now on the host's waits fall inside bytes".to_owned()
-                };
-                replay.ledger.flag(Symptom::Slipped, *first, message);
-                replay.out_of_phase = true;
-            }
+        }
+        if self.may_be_eight_bit && ![high.kind, low.kind].contains(&AccessKind::Poll) {
+            self.may_be_eight_bit = span.length() >= self.execution;
+        }
+        let mix = || format!("begins as {} and ends as {}", in_words(high.kind), in_words(low.kind));
+        if is_mixed && self.may_be_eight_bit {
+            replay
+                .ledger
+                .flag(Symptom::MixedUnlessEightBit, span, || format!("in 4-bit mode, a byte {}", mix()));
+            // As one byte, these two could pass for a Home and ask for its wait.
+            return [high, low].into_iter().for_each(|strobe| replay.access(pairing::single(strobe)));
+        }
+        if !is_mixed {
+            self.slip.whole_byte(high.kind, replay);
+        }
+        if straddles {
+            self.slip.straddle(span, high.kind, replay);
         } else if span.length() < self.execution && after >= self.execution {
-            (self.out_of_step, replay.out_of_phase) = (None, false);
+            self.slip.end(replay);
         }
         if is_mixed {
-            let lost = self.out_of_step.map(|(first, _)| first).filter(|first| first.to < span.to);
-            replay.ledger.flag(Symptom::MixedByte, lost.unwrap_or(span), || {
-                let mix = format!("begins as {} and ends as {}", in_words(high.kind), in_words(low.kind));
-                lost.map_or(format!("a byte {mix}"), |_| {
-                    format!("the nibble phase is lost here, and at {} a byte {mix}", span.to)
-                })
+            let lost = self.slip.mixed_byte(replay).filter(|first| first.to < span.to);
+            replay.ledger.flag(Symptom::MixedByte, lost.unwrap_or(span), || match lost {
+                Some(_) => format!("the nibble phase is lost here, and at {} a byte {}", span.to, mix()),
+                None => format!("a byte {}", mix()),
             });
-            replay.ledger.revise(Symptom::Slipped, None);
         }
         replay.access(pairing::pair(high, low));
     }
@@ -145,8 +152,8 @@ fn in_words(kind: AccessKind) -> &'static str {
 }
 
 impl Front for Parallel {
-    fn finds_traffic(&self, changes: &[Change]) -> bool {
-        changes.windows(2).any(|pair| (pair[0].levels ^ pair[1].levels).has(Signal::E))
+    fn finds_traffic(&self, early: &[Change], _: &[Change]) -> bool {
+        early.windows(2).any(|pair| (pair[0].levels ^ pair[1].levels).has(Signal::E))
     }
 
     fn survey(&mut self, changes: &[Change], replay: &mut Replay) {
@@ -157,7 +164,10 @@ impl Front for Parallel {
         if replay.knows_cold_start() {
             return;
         }
-        self.pairing.phase = phase::likeliest(&strobes, self.execution);
+        // A backpack has only four data lines.
+        let guess =
+            phase::likeliest(&strobes, self.execution, !self.backpack && self.signals.data() & 0x0F == 0);
+        (self.pairing.phase, self.may_be_eight_bit) = (guess.phase, guess.may_be_eight_bit);
         match self.pairing.phase {
             Phase::EightBit => {}
             Phase::HighNibble => {
@@ -174,7 +184,8 @@ impl Front for Parallel {
         // A backpack's first write is the host's doing.
         self.decoder.cold = cold && !self.backpack;
         if cold {
-            (self.pairing, self.out_of_step) = (Pairing::new(Phase::EightBit, self.expects_reset), None);
+            self.pairing = Pairing::new(Phase::EightBit, self.expects_reset);
+            (self.slip, self.may_be_eight_bit) = (Slip::None, false);
         }
     }
 

@@ -134,7 +134,7 @@ impl Addressing {
 
     pub fn end(&mut self, ledger: &mut Ledger) {
         if self.shifts {
-            ledger.revise(Symptom::Hidden, Some(Symptom::HiddenUntilShifted));
+            ledger.revise(Symptom::Hidden, Symptom::HiddenUntilShifted);
         }
         if let Some((time, address)) = self.foreign_row.filter(|_| !self.own_row) {
             let message = || {

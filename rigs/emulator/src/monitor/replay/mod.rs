@@ -7,7 +7,7 @@ mod start_up;
 
 use lcdconform_base::Time;
 use lcdconform_captures::{Signal, Signals};
-use lcdconform_modules::{Instruction, Module};
+use lcdconform_modules::{Bus, Instruction, Module};
 
 use self::addressing::Addressing;
 use self::frames::Frames;
@@ -31,12 +31,23 @@ pub struct Step {
     pub address: u8,
 }
 
+/// Whether the bytes are the host's. The faults of bytes that are not would only bury the one that matters.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Alignment {
+    InPhase,
+    /// The nibble phase may be lost. The waits are still judged, since they are short either way.
+    Doubted,
+    /// It is lost, and an error says so.
+    Lost,
+}
+
 #[derive(Debug)]
 pub(super) struct Replay<'a> {
     module: &'a Module,
     pub ledger: Ledger,
-    /// While the nibble phase is lost, the bytes are not the host's, and their faults would only bury that one.
-    pub out_of_phase: bool,
+    pub alignment: Alignment,
+    /// Whether the phase was ever lost, so that the tightest wait is not known.
+    pub waits_left_out: bool,
     pub steps: Option<Vec<Step>>,
     has_supply_line: bool,
     begins_unpowered: bool,
@@ -51,16 +62,18 @@ pub(super) struct Replay<'a> {
 
 impl<'a> Replay<'a> {
     pub fn new(module: &'a Module, signals: Signals, period: Time, options: &Options) -> Self {
+        let hides_polls = module.bus == Bus::Parallel && !options.backpack && !signals.has(Signal::Rw);
         Self {
             module,
             ledger: Ledger::new(module, period, options.uses_backpack(module)),
-            out_of_phase: false,
+            alignment: Alignment::InPhase,
+            waits_left_out: false,
             steps: options.keep_steps.then(Vec::new),
             has_supply_line: signals.has(Signal::Vdd),
             begins_unpowered: false,
             core: Core::new(&module.controller),
             start_up: StartUp::new(options.already_running),
-            pace: Pace::new(module),
+            pace: Pace::new(module, hides_polls),
             addressing: Addressing::new(module.geometry),
             frames: Frames::new(module),
             traffic: Traffic::default(),
@@ -89,9 +102,9 @@ impl<'a> Replay<'a> {
     pub fn power_on(&mut self, time: Time) {
         self.frames.keep(&self.core);
         self.core = Core::new(&self.module.controller);
-        (self.out_of_phase, self.guessed) = (false, false);
+        (self.alignment, self.guessed) = (Alignment::InPhase, false);
         self.start_up.power_on(time, &mut self.ledger);
-        self.pace = Pace::new(self.module);
+        self.pace.power_on();
         self.addressing.locate();
         self.frames.changed(time);
     }
@@ -107,7 +120,7 @@ impl<'a> Replay<'a> {
         if let Some(steps) = &mut self.steps {
             steps.push(Step { access, ram: before.ram, address: before.address });
         }
-        self.pace.access(&access, before, !self.out_of_phase, &mut self.ledger);
+        self.pace.access(&access, before, self.alignment != Alignment::Lost, &mut self.ledger);
         if access.kind == AccessKind::Poll {
             self.traffic.polls += 1;
             return;
@@ -135,7 +148,7 @@ impl<'a> Replay<'a> {
                 self.core.read();
             }
         }
-        if !self.out_of_phase && !self.guessed {
+        if self.alignment == Alignment::InPhase && !self.guessed {
             self.addressing.access(&access, before, &self.core, &mut self.ledger);
         }
     }
@@ -149,15 +162,18 @@ impl<'a> Replay<'a> {
     pub fn report(&mut self, silence: String) -> Report {
         let Module { geometry, font, .. } = *self.module;
         let (frames, frames_left_out) = self.frames.finish(&self.core);
-        let is_silent = self.traffic == Traffic::default();
+        let is_silent = self.traffic.is_silent();
         Report {
             findings: self.ledger.findings(),
             margins: self.ledger.margins(),
-            slowest_safe_oscillator: pace::slowest_safe_oscillator(self.module, &self.ledger),
+            slowest_safe_oscillator: pace::slowest_safe_oscillator(self.module, &self.ledger).filter(|_| !self.waits_left_out),
             assumptions: self.ledger.assumptions.clone(),
             traffic: self.traffic,
             silence: is_silent.then(|| match self.begins_unpowered && !self.start_up.saw_power_on() {
                 true => "VDD is low throughout: check which channel it is".to_owned(),
+                false if self.traffic.polls > 0 => {
+                    "the host only polls the busy flag: check that a module is connected and powered, and which channel is R/W".to_owned()
+                }
                 false => silence,
             }),
             screen: self.core.screen(geometry),

@@ -3,7 +3,7 @@
 use lcdconform_base::{Frequency, Time};
 use lcdconform_modules::{Module, Operation};
 
-use crate::monitor::ledger::{Ledger, Span};
+use crate::monitor::ledger::{Clues, Ledger, Span};
 use crate::monitor::limit::Limit;
 use crate::monitor::symptom::Symptom;
 use crate::monitor::{Access, AccessKind};
@@ -15,14 +15,37 @@ pub(super) struct Pace {
     working: Option<(Operation, Access)>,
     /// For each operation, the longest that a good part takes.
     slowest: [Time; 5],
+    /// The longest that it is busy with anything, the power-on reset included.
+    slowest_of_all: Time,
+    /// A typical instruction's time.
+    typical: Time,
+    /// The first of an unbroken run of polls that read busy, where the work is not known.
+    busy_since: Option<Time>,
+    /// Whether a poll would look like an instruction.
+    hides_polls: bool,
 }
 
 impl Pace {
-    pub fn new(module: &Module) -> Self {
+    pub fn new(module: &Module, hides_polls: bool) -> Self {
         let slowest = |operation| {
             module.execution.slowest(operation).max(module.controller.execution.slowest(operation))
         };
-        Self { working: None, slowest: Operation::ALL.map(slowest) }
+        let (chip, slowest) = (&module.controller, Operation::ALL.map(slowest));
+        let slowdown =
+            chip.execution.oscillator.as_hz() as f64 / chip.execution.slowest_oscillator.as_hz() as f64;
+        let reset = Time::from_ps((chip.reset.busy.as_ps() as f64 * slowdown) as i64);
+        Self {
+            working: None,
+            slowest,
+            slowest_of_all: slowest.into_iter().fold(reset, Time::max),
+            typical: module.execution.typical(Operation::Instruction),
+            busy_since: None,
+            hides_polls,
+        }
+    }
+
+    pub fn power_on(&mut self) {
+        (self.working, self.busy_since) = (None, None);
     }
 
     /// `registers` are as they were before the access.
@@ -30,13 +53,18 @@ impl Pace {
         let working = self.working.filter(|_| judged);
         let Some(next) = access.operation() else {
             match (access.busy_flag(), working) {
-                (Some(false), _) => self.working = None,
-                (Some(true), Some((operation, last))) => self.still_busy(operation, &last, access, ledger),
+                (Some(false), _) => (self.working, self.busy_since) = (None, None),
+                (Some(true), Some((operation, last))) if last.known == 0xFF => {
+                    self.still_busy(operation, &last, access, ledger)
+                }
+                (Some(true), _) if judged => self.busy_with_unknown_work(access, ledger),
                 _ => {}
             }
             return;
         };
-        if let Some((operation, last)) = working {
+        if let Some((operation, last)) = working
+            && ledger.is_notable(Limit::after(operation), last.end, access.start)
+        {
             let place = || match last.instruction() {
                 _ if registers.ram == Ram::Cgram && access.kind == AccessKind::Write => {
                     format!(" while glyph {} was being loaded", registers.address / 8)
@@ -47,14 +75,34 @@ impl Pace {
                 },
                 _ => String::new(),
             };
-            ledger.measure_with(Limit::after(operation), last.end, access.start, place);
+            let (wait, inside) = (Span { from: last.end, to: access.start }, last.end - last.start);
+            let clues = Clues {
+                delay_inside_byte: !last.kind.is_read()
+                    && inside >= self.typical
+                    && inside > wait.length() * 4,
+                may_be_poll: self.hides_polls && access.kind == AccessKind::Instruction,
+            };
+            ledger.record(Limit::after(operation), wait, &place, clues);
         }
-        self.working = Some((next, *access));
+        (self.working, self.busy_since) = (Some((next, *access)), None);
+    }
+
+    fn busy_with_unknown_work(&mut self, poll: &Access, ledger: &mut Ledger) {
+        let span = Span { from: *self.busy_since.get_or_insert(poll.start), to: poll.start };
+        if span.length() > self.slowest_of_all + ledger.period {
+            ledger.flag(Symptom::StillBusy, span, || {
+                format!(
+                    "the busy flag is still set after {} of polling; a good part ends a Clear or its power-on reset within {}",
+                    span.length(),
+                    self.slowest_of_all
+                )
+            });
+        }
     }
 
     fn still_busy(&self, operation: Operation, last: &Access, poll: &Access, ledger: &mut Ledger) {
         let (span, slowest) = (Span { from: last.end, to: poll.start }, self.slowest[operation as usize]);
-        if span.length() > slowest + ledger.period && last.known == 0xFF {
+        if span.length() > slowest + ledger.period {
             let message = || {
                 format!(
                     "the busy flag is still set {} after the {operation}; a good part takes up to {slowest}",
