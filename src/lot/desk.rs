@@ -154,11 +154,15 @@ impl Desk {
                 )))
             }
             ref several => {
-                let name =
-                    |lot: &&Opening| format!("{} ({} from {})", lot.lot_id(), lot.module, lot.supplier);
+                let name = |lot: &&Opening| {
+                    let mark = if lot.terms.simulation.is_some() { "simulated " } else { "" };
+                    format!("{} ({mark}{} from {})", lot.lot_id(), lot.module, lot.supplier)
+                };
+                let suppliers: HashSet<String> = several.iter().map(|lot| lot.supplier.key()).collect();
+                let by_supplier = if suppliers.len() == several.len() { "add --supplier, or " } else { "" };
                 let ids = several.iter().map(name).collect::<Vec<_>>().join(", ");
                 Err(Failure::input(format!(
-                    "several lots are `{number}`: add --supplier, or give an id: {ids}"
+                    "several lots are `{number}`: {by_supplier}give an id in place of the number: {ids}"
                 )))
             }
         }

@@ -4,10 +4,12 @@ use lcdconform_modules::Stage;
 use lcdconform_steps::Measurement;
 use serde::Serialize;
 
-use super::entry::{Entry, Outcome, Phase, span};
+use super::entry::{Entry, Outcome, Phase, Soak, StageMark, span};
 use super::label::Label;
 use super::state::Lot;
 use super::unit::{Defect, Findings, Unit, shown};
+
+const TOO_SHORT: &str = ", which is less than the stage takes";
 
 /// One figure on both sides of a stage.
 #[derive(Debug, Serialize)]
@@ -44,6 +46,8 @@ pub struct Passage<'a> {
     pub seconds_between: Option<f64>,
     /// Whether that is less than the stage takes.
     pub too_soon: bool,
+    /// Whether an entry that is marked as before the stage was made after it.
+    pub late_baseline: bool,
     pub drift: Vec<Drift<'a>>,
 }
 
@@ -51,8 +55,13 @@ impl Passage<'_> {
     pub fn summary(&self) -> String {
         let between =
             self.seconds_between.map(|seconds| format!(", {} later", span(seconds))).unwrap_or_default();
-        let doubt = if self.too_soon { ", which is less than the stage takes" } else { "" };
-        format!("{} before; {} after{between}{doubt}", self.before, self.after)
+        let doubt = if self.too_soon { TOO_SHORT } else { "" };
+        let late = if self.late_baseline {
+            "; what was entered as before, but came later, is no baseline"
+        } else {
+            ""
+        };
+        format!("{} before; {} after{between}{doubt}{late}", self.before, self.after)
     }
 }
 
@@ -62,10 +71,25 @@ fn marked<'a>(lot: &'a Lot, unit: &'a Unit, key: &str, phase: Phase) -> Vec<&'a 
     unit.standing(&lot.voids).filter(is_marked).filter(|entry| entry.is_conclusive()).collect()
 }
 
+/// The order of the first entry after the stage.
+fn end_of(lot: &Lot, unit: &Unit, key: &str) -> i64 {
+    marked(lot, unit, key, Phase::After).first().map_or(i64::MAX, |entry| entry.order)
+}
+
+/// The entries marked as before the stage: those that were made in time, and those that were not.
+fn marked_before<'a>(lot: &'a Lot, unit: &'a Unit, key: &str) -> (Vec<&'a Entry>, Vec<&'a Entry>) {
+    let end = end_of(lot, unit, key);
+    marked(lot, unit, key, Phase::Before).into_iter().partition(|entry| entry.order < end)
+}
+
+/// The defects in entries that came too late to be a baseline.
+pub fn late_defects(lot: &Lot, unit: &Unit, key: &str) -> Vec<Defect> {
+    judged(lot, &marked_before(lot, unit, key).1).1
+}
+
 /// The entries marked as before the stage, with the unit's incoming ones standing in for a kind that has none.
 pub fn baseline<'a>(lot: &'a Lot, unit: &'a Unit, key: &str) -> Vec<&'a Entry> {
-    let before = marked(lot, unit, key, Phase::Before);
-    let end = marked(lot, unit, key, Phase::After).first().map_or(i64::MAX, |entry| entry.order);
+    let ((before, _), end) = (marked_before(lot, unit, key), end_of(lot, unit, key));
     let stands_in = |entry: &&Entry| {
         entry.stage.is_none()
             && entry.is_conclusive()
@@ -94,7 +118,7 @@ pub fn latest<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> Vec<&'a Measu
 }
 
 fn judged(lot: &Lot, entries: &[&Entry]) -> (Outcome, Vec<Defect>) {
-    let findings = Findings::of(entries.iter().copied(), &lot.quality);
+    let findings = Findings::of(entries.iter().copied(), &lot.quality, &lot.requirement);
     let outcome = match (findings.defects.is_empty(), findings.is_tested()) {
         (false, _) => Outcome::Fail,
         (true, true) => Outcome::Pass,
@@ -127,6 +151,7 @@ fn passage<'a>(lot: &'a Lot, unit: &'a Unit, stage: &'a Stage) -> Option<Passage
         defects_after,
         seconds_between,
         too_soon: seconds_between.zip(stage.duration).is_some_and(|(took, takes)| took < takes.as_secs()),
+        late_baseline: !marked_before(lot, unit, &stage.key).1.is_empty(),
         drift: latest(later).into_iter().filter_map(drift_of).collect(),
     })
 }
@@ -144,7 +169,27 @@ pub fn soaks<'a>(lot: &'a Lot, unit: &'a Unit) -> Vec<&'a Entry> {
     soaks
 }
 
+/// A caveat for a soak that ran for less time than its stage takes.
+pub fn soak_caveat(lot: &Lot, mark: Option<&StageMark>, soak: &Soak) -> Option<String> {
+    let key = &mark?.key;
+    let takes = lot.quality.reliability.stages.iter().find(|stage| stage.key == *key)?.duration?.as_secs();
+    (soak.seconds < takes).then(|| format!("It ran for {}{TOO_SHORT} ({}).", span(soak.seconds), span(takes)))
+}
+
+pub fn entry_caveat(lot: &Lot, entry: &Entry) -> Option<String> {
+    soak_caveat(lot, entry.stage.as_ref(), entry.soak()?)
+}
+
+/// Whether it failed in a soak, or once a stage had stressed it.
 pub fn has_failed(lot: &Lot, unit: &Unit) -> bool {
-    passages(lot, unit).any(|passage| [passage.before, passage.after].contains(&Outcome::Fail))
+    let stressed = unit.first_stressed(&lot.voids);
+    let fails_when_stressed = |stage: &Stage| {
+        [Phase::Before, Phase::After].into_iter().any(|phase| {
+            let mut entries = marked(lot, unit, &stage.key, phase);
+            entries.retain(|entry| entry.order >= stressed);
+            judged(lot, &entries).0 == Outcome::Fail
+        })
+    };
+    stressed < i64::MAX && lot.quality.reliability.stages.iter().any(fails_when_stressed)
         || unit.standing(&lot.voids).filter_map(Entry::soak).any(|soak| soak.outcome() == Outcome::Fail)
 }

@@ -8,6 +8,7 @@ use lcdconform_steps::{Measurement, Run, ScenarioResult, Verdict};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::criteria::Criteria;
 use super::label::Label;
 use super::remarks::counted;
 use super::sampling::Plan;
@@ -123,6 +124,9 @@ pub struct Opening {
     pub controller_file: Option<String>,
     /// Empty for the built-in features.
     pub features: Vec<PathBuf>,
+    /// The hash of those files' scenarios when the lot was opened. None for the built-in features.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub features_hash: Option<String>,
     pub why: String,
     pub severity_given: bool,
     pub terms: Terms,
@@ -262,6 +266,8 @@ impl From<&ScenarioResult> for Miss {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Test {
     pub outcome: Outcome,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub criteria: Option<Criteria>,
     pub setup: Setup,
     pub passed: usize,
     /// The required scenarios that did not pass.

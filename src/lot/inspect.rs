@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use lcdconform_modules::Quality;
 use lcdconform_steps::Measurement;
 
 use super::desk::{Desk, EntryArgs, InspectorArgs, LotArgs};
@@ -9,6 +10,7 @@ use super::display;
 use super::drift::{self, Passage};
 use super::entry::{Event, Inspection, Outcome, Phase, StageMark, Stored};
 use super::export::{Summary, UnitView};
+use super::inspection::why_disregarded;
 use super::label::Label;
 use super::serials::SerialArgs;
 use super::sighting::{Sighting, parse_measurement};
@@ -61,6 +63,9 @@ pub fn admit(lot: &Lot, serials: &[Label], stage: Option<&StageMark>) -> Result<
 /// How a unit stands, in the sample or on one side of a stage.
 pub fn outcome(lot: &Lot, unit: &Unit, stage: Option<&StageMark>) -> Outcome {
     let Some(mark) = stage else { return lot.outcome(unit) };
+    if mark.phase == Phase::Before && !drift::late_defects(lot, unit, &mark.key).is_empty() {
+        return Outcome::Fail;
+    }
     let side = |passage: Passage| if mark.phase == Phase::Before { passage.before } else { passage.after };
     drift::passages(lot, unit).find(|passage| passage.stage == mark.key).map_or(Outcome::Unjudged, side)
 }
@@ -72,6 +77,13 @@ pub fn show(console: &mut Console, lot: &Lot, unit: &Unit, stage: Option<&StageM
     };
     if let Some(passage) = drift::passages(lot, unit).find(|passage| passage.stage == mark.key) {
         display::passage(console, lot, &passage);
+        display::defects(console, &drift::late_defects(lot, unit, &mark.key), 3);
+    }
+}
+
+pub fn say_if_disregarded(console: &mut Console, sighting: &Sighting, quality: &Quality) {
+    if let Some(why) = why_disregarded(sighting, quality) {
+        display::item(console, format_args!("{sighting}: disregarded, since {why}"));
     }
 }
 
@@ -109,6 +121,7 @@ pub fn inspect(args: &InspectArgs, path: &Path, console: &mut Console) -> Result
         show(console, &desk.lot, unit, stage);
         failed |= outcome(&desk.lot, unit, stage) == Outcome::Fail;
     }
+    inspection.sightings.iter().for_each(|seen| say_if_disregarded(console, seen, &desk.lot.quality));
     inspection.measurements.iter().for_each(|figure| display::item(console, describe_measurement(figure)));
     conclude(console, &desk.lot, &serials);
     let judged_nothing = !inspection.by_eye

@@ -54,9 +54,28 @@ fn line_row(rows: &[LineRow], [length, width]: [f64; 2]) -> Option<&LineRow> {
     rows.iter().find(|row| row.shapes.iter().any(fits))
 }
 
-fn is_outside(area: Option<[f64; 2]>, place: Option<[f64; 2]>) -> bool {
-    area.zip(place)
-        .is_some_and(|(area, place)| (0..2).any(|axis| !(0..=nm(area[axis])).contains(&nm(place[axis]))))
+/// Whether a mark that counts only in the active area cannot reach it. Its place may be any point of it.
+pub fn is_outside(sighting: &Sighting, quality: &Quality) -> bool {
+    let cosmetic = &quality.cosmetic;
+    let is_by_size = cosmetic.kind(&sighting.kind).is_some_and(|kind| {
+        matches!(cosmetic.judged_as(kind).rule, Criterion::Sizes(_) | Criterion::Lines { .. })
+    });
+    is_by_size
+        && cosmetic.active_area.zip(sighting.place).is_some_and(|(area, place)| {
+            let [across, down] = [0, 1].map(|axis| place[axis] - place[axis].clamp(0.0, area[axis].max(0.0)));
+            nm(across.hypot(down)) > sighting.size.map_or(0, |[length, _]| nm(length))
+        })
+}
+
+/// Why the sheet takes no notice of a sighting, if it does not.
+pub fn why_disregarded(sighting: &Sighting, quality: &Quality) -> Option<&'static str> {
+    match grade(sighting, quality.cosmetic.kind(&sighting.kind)?, quality, &Counts::new()) {
+        Grade::Disregarded if is_outside(sighting, quality) => {
+            Some("it cannot reach the active area from there")
+        }
+        Grade::Disregarded => Some("the sheet allows any number like it"),
+        _ => None,
+    }
 }
 
 fn fits_a_dot([length, width]: [f64; 2], [across, down]: [f64; 2]) -> bool {
@@ -75,11 +94,7 @@ fn grade<'a>(
     let cosmetic = &quality.cosmetic;
     let table = cosmetic.judged_as(kind);
     match (&table.rule, sighting.size, sighting.value) {
-        (Criterion::Sizes(_) | Criterion::Lines { .. }, ..)
-            if is_outside(cosmetic.active_area, sighting.place) =>
-        {
-            Grade::Disregarded
-        }
+        _ if is_outside(sighting, quality) => Grade::Disregarded,
         (_, Some(size), _) if kind.within_dot && !fits_a_dot(size, quality.dot_mm()) => {
             Grade::Refused("it does not fit inside one dot".into())
         }

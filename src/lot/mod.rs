@@ -3,6 +3,7 @@
 //! The ledger holds only what was observed. Verdicts and decisions are worked out from it whenever it is read.
 
 mod charts;
+mod criteria;
 mod desk;
 mod display;
 mod drift;
@@ -79,9 +80,11 @@ enum Verb {
 pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
     let from_environment =
         || std::env::var_os("LCDCONFORM_LEDGER").filter(|path| !path.is_empty()).map(PathBuf::from);
-    let ledger = &args.ledger.or_else(from_environment).unwrap_or_else(|| "lots.db".into());
+    let named = args.ledger.or_else(from_environment);
+    let is_named = named.is_some();
+    let ledger = &named.unwrap_or_else(|| "lots.db".into());
     match &args.verb {
-        Verb::Plan(args) => open::plan(args, ledger, console),
+        Verb::Plan(args) => open::plan(args, ledger, is_named, console),
         Verb::New(args) => open::new(args, ledger, console),
         Verb::Test(args) => session::test(args, ledger, console),
         Verb::Soak(args) => soak::soak(args, ledger, console),

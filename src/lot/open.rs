@@ -1,7 +1,9 @@
 //! `lot plan`, `lot new` and `lot backfill`.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use lcdconform_base::nearest;
 use lcdconform_modules::{Aql, Class, Level, Module};
 use serde::Serialize;
 
@@ -138,7 +140,39 @@ fn history(ledger: &Ledger, supplier: &Label, module: &str) -> Result<Vec<PastLo
     Ok(past)
 }
 
+/// Whether one supplier's name could be a slip for the other's.
+fn is_like(one: &str, other: &str) -> bool {
+    one != other && (nearest(one, [other]).is_some() || one.starts_with(other) || other.starts_with(one))
+}
+
 impl SamplingArgs {
+    /// The plan that a supplier's history gives. It names like suppliers, whose history a slip would lose.
+    fn plan_for(
+        &self,
+        module: &Module,
+        ledger: &Ledger,
+        supplier: &Label,
+    ) -> Result<(Plan, Ruling), Failure> {
+        let own = history(ledger, supplier, &module.id)?;
+        let (plan, mut ruling) = self.plan(module, Some(&own));
+        let suppliers: BTreeMap<String, Label> =
+            catalogue(ledger)?.into_iter().rev().map(|lot| (lot.supplier.key(), lot.supplier)).collect();
+        for other in suppliers.values().filter(|other| is_like(&supplier.key(), &other.key())) {
+            let theirs = history(ledger, other, &module.id)?;
+            let Ruling { severity, discontinued, .. } = switching::rule(&theirs, self.standard, false);
+            let is_stricter = severity > plan.severity || discontinued && !ruling.discontinued;
+            if !theirs.is_empty() && (own.is_empty() || is_stricter) {
+                let gives = if discontinued {
+                    "stops acceptance".into()
+                } else {
+                    format!("gives {severity} inspection")
+                };
+                ruling.why += &format!("; check --supplier, since `{other}` has a history that {gives}");
+            }
+        }
+        Ok((plan, ruling))
+    }
+
     fn module(&self) -> Result<Module, Failure> {
         Module::find(&self.module).map_err(Failure::input)
     }
@@ -168,7 +202,8 @@ impl SamplingArgs {
 const DISCONTINUED: &str = "the switching rules stop acceptance from this supplier";
 const RESUME: &str = "Once the supplier has taken corrective action, resume with --severity tightened";
 
-pub fn plan(args: &PlanArgs, path: &Path, console: &mut Console) -> Result<Status, Failure> {
+/// Only the default ledger may be missing: one that `is_named` was meant to hold the history.
+pub fn plan(args: &PlanArgs, path: &Path, is_named: bool, console: &mut Console) -> Result<Status, Failure> {
     #[derive(Serialize)]
     struct Planned<'a> {
         schema: u32,
@@ -179,12 +214,13 @@ pub fn plan(args: &PlanArgs, path: &Path, console: &mut Console) -> Result<Statu
         discontinued: bool,
     }
     let module = args.sampling.module()?;
-    let past = match &args.supplier {
-        Some(supplier) if path.exists() => Some(history(&Ledger::open(path)?, supplier, &module.id)?),
-        Some(_) => Some(Vec::new()),
-        None => None,
+    let (plan, Ruling { why, discontinued, .. }) = match &args.supplier {
+        Some(supplier) if is_named || path.exists() => {
+            args.sampling.plan_for(&module, &Ledger::open(path)?, supplier)?
+        }
+        Some(_) => args.sampling.plan(&module, Some(&[])),
+        None => args.sampling.plan(&module, None),
     };
-    let (plan, Ruling { why, discontinued, .. }) = args.sampling.plan(&module, past.as_deref());
     console.json(&Planned { schema: 1, module: &module.id, plan, why: &why, discontinued });
     display::plan(console, &plan, &why);
     if discontinued {
@@ -198,7 +234,7 @@ pub fn new(args: &NewArgs, path: &Path, console: &mut Console) -> Result<Status,
     let absolute = |path: &PathBuf| std::path::absolute(path).map_err(Failure::input);
     let features = args.features.iter().map(absolute).collect::<Result<Vec<_>, _>>()?;
     // A lot whose scenarios cannot be planned could never be tested.
-    super::tester::plan(&module, &features, Some(&args.tags))?;
+    let scenarios = super::tester::plan(&module, &features, Some(&args.tags))?;
     let lot = open(&args.opening, &module, path, |opening| {
         let terms = &mut opening.terms;
         terms.by_eye = !module.quality.cosmetic.defects.is_empty() && !args.waive.contains(&Waiver::Eye);
@@ -211,6 +247,7 @@ pub fn new(args: &NewArgs, path: &Path, console: &mut Console) -> Result<Status,
             major_percent,
             minor_percent: args.simulate_minor.unwrap_or(major_percent),
         });
+        opening.features_hash = (!features.is_empty()).then(|| scenarios.hash().to_owned());
         opening.features = features;
         Ok(())
     })?;
@@ -247,7 +284,7 @@ fn open(
     let signature = args.inspector.signature(None, args.note.as_deref())?;
     let ledger = Ledger::open_or_create(path)?;
     let id = ledger.atomically(|| {
-        let (plan, ruling) = args.sampling.plan(module, Some(&history(&ledger, &args.supplier, &module.id)?));
+        let (plan, ruling) = args.sampling.plan_for(module, &ledger, &args.supplier)?;
         let mut opening = Opening {
             supplier: args.supplier.clone(),
             number: args.number.clone(),
@@ -256,6 +293,7 @@ fn open(
             module_file: module.file_text.clone(),
             controller_file: module.controller_text.clone(),
             features: Vec::new(),
+            features_hash: None,
             why: ruling.why,
             severity_given: args.sampling.severity.is_some(),
             terms: Terms {
@@ -292,6 +330,14 @@ fn add_opening(ledger: &Ledger, signature: &Signature, opening: Opening) -> Resu
             opening.supplier,
             ledger.path().display(),
             lot.decision()
+        )));
+    }
+    let (drawn, size) = (lot.drawn(), opening.terms.plan.lot_size);
+    if drawn > size {
+        return Err(Failure::input(format!(
+            "lot {} already has {drawn} units, which is more than --size {size}: check the size, or void the \
+             entries of a mistyped serial with `lcdconform lot void`",
+            opening.number
         )));
     }
     ledger.add(&signature.signs(&lot, None, Event::Open(opening)), None)?;

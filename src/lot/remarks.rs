@@ -4,7 +4,8 @@ use lcdconform_modules::Class;
 use lcdconform_steps::Verdict;
 
 use super::drift;
-use super::entry::{Outcome, Waiver};
+use super::entry::{Entry, Outcome, Waiver};
+use super::inspection::is_outside;
 use super::state::{Decision, Lot, Tally};
 use super::unit::{Unit, describe, describe_void};
 
@@ -87,8 +88,17 @@ pub fn remarks(lot: &Lot) -> Vec<String> {
     {
         remarks.push(format!("An opening ({}) was {}", describe(&stored.entry), describe_void(void)));
     }
+    remarks.extend(overfull(lot));
     remarks.extend(about_units(lot));
     remarks
+}
+
+/// Says so if there are more units than the lot has, as a merge can leave it.
+pub fn overfull(lot: &Lot) -> Option<String> {
+    let (drawn, size) = (lot.drawn(), lot.opening.terms.plan.lot_size);
+    (drawn > size).then(|| {
+        format!("More units were drawn than the lot has, {drawn} of {size}: check its size and the serials.")
+    })
 }
 
 /// A heading, and which units come under it.
@@ -103,21 +113,25 @@ fn about_units(lot: &Lot) -> Vec<String> {
         [Class::Major, Class::Minor].map(tally_waits)
     };
     let by_eye = lot.opening.terms.by_eye;
-    let topics: [Topic; 8] = [
+    let topics: [Topic; 11] = [
         ("Awaiting a test", &|unit| is_open && lacks(unit)[0] && !unit.findings.is_tested()),
+        ("Passed only under other tags, waivers, features or limits, which does not count", &|unit| {
+            lot.passed_only_other_terms(unit)
+        }),
         ("Awaiting inspection by eye (lcdconform lot inspect)", &|unit| {
             is_open && by_eye && lacks(unit).contains(&true) && !unit.findings.looked_at
         }),
-        ("Failed one test and passed another; the failure counts", &|unit| {
+        ("Failed one test and passed another; the unit stays defective", &|unit| {
             unit.findings.failed_a_test && unit.findings.passed_a_test
         }),
-        ("Defective beyond their class's sample, so set them aside; they do not count", &|unit| {
-            unit.findings.defects.iter().any(|defect| !lot.is_in_sample(unit, defect.class))
-        }),
+        (
+            "Defective beyond their class's sample, so set them aside; they do not enter the decision",
+            &|unit| unit.findings.defects.iter().any(|defect| !lot.is_in_sample(unit, defect.class)),
+        ),
         ("Tried, but no test could judge them", &|unit| {
             let mut tests =
                 unit.standing(&lot.voids).filter(|entry| entry.stage.is_none() && entry.test().is_some());
-            !unit.findings.is_tested() && tests.next().is_some()
+            !unit.findings.is_tested() && tests.next().is_some() && !lot.passed_only_other_terms(unit)
         }),
         (
             "Failed a scenario in a test that a rig fault or an interruption then spoilt; it does not count",
@@ -129,6 +143,13 @@ fn about_units(lot: &Lot) -> Vec<String> {
                 })
             },
         ),
+        ("With a mark outside the active area, which is disregarded", &|unit| {
+            let inspections = unit.standing(&lot.voids).filter_map(Entry::inspection);
+            inspections.flat_map(|seen| &seen.sightings).any(|mark| is_outside(mark, &lot.quality))
+        }),
+        ("Soaked for less than the stage takes", &|unit| {
+            drift::soaks(lot, unit).into_iter().any(|soak| drift::entry_caveat(lot, soak).is_some())
+        }),
         ("With a voided entry", &|unit| unit.entries.iter().any(|stored| lot.voids.contains_key(&stored.id))),
         ("Failed in a reliability stage or a soak, which does not count", &|unit| {
             drift::has_failed(lot, unit)

@@ -79,6 +79,10 @@ impl<'a> Page<'a> {
         }
     }
 
+    fn caveat(&self, soak: &Entry) -> Option<String> {
+        drift::entry_caveat(self.lot, soak)
+    }
+
     fn reason(&self) -> String {
         remarks::reason(self.lot)
     }

@@ -6,14 +6,16 @@ use std::path::{Path, PathBuf};
 use lcdconform_modules::Quality;
 use serde_json::json;
 
+use super::criteria::Criteria;
 use super::desk::{Desk, LotArgs, catalogue};
 use super::display;
 use super::export::{Summary, write_file};
 use super::inspect::{conclude, find_entry, find_unit};
 use super::label::{Label, printable};
 use super::ledger::Ledger;
+use super::remarks::overfull;
 use super::state::{Decision, Lot, module_file};
-use crate::console::{Console, FAINT, paint};
+use crate::console::{Console, DOUBT, FAINT, paint};
 use crate::status::{Failure, Status};
 
 #[derive(Debug, clap::Args)]
@@ -117,8 +119,16 @@ pub struct MergeArgs {
     others: Vec<PathBuf>,
 }
 
+/// How a lot stands on one side of a merge.
+struct Standing {
+    id: String,
+    name: String,
+    decision: Decision,
+    overfull: Option<String>,
+}
+
 /// Each lot's decision, once its standing openings are known to agree.
-fn decisions(ledger: &Ledger) -> Result<Vec<(String, String, Decision)>, Failure> {
+fn decisions(ledger: &Ledger) -> Result<Vec<Standing>, Failure> {
     let decide = |id: String| {
         let lot = Lot::load(ledger, &id)?;
         let (ours, name) = (&lot.opening, format!("{}Lot {}", display::mark(&lot), lot.opening.number));
@@ -129,6 +139,8 @@ fn decisions(ledger: &Ledger) -> Result<Vec<(String, String, Decision)>, Failure
                 "different tags, waivers or options".to_owned()
             } else if Quality::parse(&module_file(theirs)).ok().as_ref() != Some(&lot.quality) {
                 "different inspection criteria".to_owned()
+            } else if Criteria::of(theirs) != Criteria::of(ours) {
+                "different features or module files".to_owned()
             } else {
                 continue;
             };
@@ -138,7 +150,7 @@ fn decisions(ledger: &Ledger) -> Result<Vec<(String, String, Decision)>, Failure
                 ours.supplier
             )));
         }
-        Ok((id, name, lot.decision()))
+        Ok(Standing { id, name, decision: lot.decision(), overfull: overfull(&lot) })
     };
     catalogue(ledger)?.iter().map(|opening| decide(opening.lot_id())).collect()
 }
@@ -150,7 +162,7 @@ pub fn merge(args: &MergeArgs, path: &Path, console: &mut Console) -> Result<Sta
     let others = elsewhere.map(|other| Ledger::open(other)).collect::<Result<Vec<_>, _>>()?;
     let ledger = Ledger::open_or_create(path)?;
     let before: HashMap<String, Decision> =
-        decisions(&ledger)?.into_iter().map(|(id, _, was)| (id, was)).collect();
+        decisions(&ledger)?.into_iter().map(|was| (was.id, was.decision)).collect();
     let (counts, after) = ledger.atomically(|| {
         let counts = others.iter().map(|other| ledger.take_from(other)).collect::<Result<Vec<_>, _>>()?;
         if let Some(lot) = ledger.unopened_lot()? {
@@ -164,12 +176,19 @@ pub fn merge(args: &MergeArgs, path: &Path, console: &mut Console) -> Result<Sta
         console.line(format_args!("{}: {new} new, {known} already here", other.path().display()));
     }
     let mut changes = Vec::new();
-    for (id, name, now) in after.iter().filter(|(id, _, now)| before.get(id) != Some(now)) {
+    for Standing { id, name, decision: now, .. } in
+        after.iter().filter(|now| before.get(&now.id) != Some(&now.decision))
+    {
         let was = before.get(id).map_or("new here".to_owned(), |was| format!("was {was}"));
         console.line(format_args!("{name} is {} ({was})", paint(display::style_of_decision(*now), now)));
         changes.push(json!({ "id": id, "was": before.get(id), "decision": now }));
     }
+    let remarks: Vec<String> =
+        after.iter().filter_map(|lot| Some(format!("{}: {}", lot.name, lot.overfull.as_ref()?))).collect();
+    for remark in &remarks {
+        console.line(format_args!("{} {remark}", paint(DOUBT, "Note:")));
+    }
     let (new, known) = counts.iter().fold((0, 0), |(new, known), count| (new + count.0, known + count.1));
-    console.json(&json!({ "schema": 1, "new": new, "known": known, "changed": changes }));
+    console.json(&json!({ "schema": 1, "new": new, "known": known, "changed": changes, "remarks": remarks }));
     Ok(Status::Success)
 }

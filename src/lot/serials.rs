@@ -146,10 +146,10 @@ fn parse(file: &TextFile, heading: Option<&str>) -> Result<Vec<Label>, FileError
                 return Err(file.error_at(row.line, cure));
             }
             let has_digit = |row: &Row| row.cells.concat().contains(char::is_numeric);
+            let has_space = |row: &Row| row.cells.concat().contains(char::is_whitespace);
             if let [first, rest @ ..] = &rows[..]
-                && rest.len() > 1
-                && !has_digit(first)
-                && rest.iter().all(has_digit)
+                && (rest.len() > 1 && !has_digit(first) && rest.iter().all(has_digit)
+                    || !rest.is_empty() && has_space(first) && !rest.iter().any(has_space))
             {
                 let cure = "this looks like a heading: name it with --column, or if it is a serial put `Serial` above it";
                 return Err(file.error_at(first.line, cure));

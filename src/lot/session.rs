@@ -7,10 +7,11 @@ use std::process::Command;
 
 use lcdconform_steps::{Record, Verdict};
 
+use super::criteria::Criteria;
 use super::desk::{Desk, EntryArgs, LotArgs, Signature};
 use super::display;
 use super::entry::{Event, Inspection, Outcome};
-use super::inspect::{admit, conclude, describe_measurement, find_unit, show};
+use super::inspect::{admit, conclude, describe_measurement, find_unit, say_if_disregarded, show};
 use super::label::{Label, printable, tidy};
 use super::serials::{SerialArgs, is_heading};
 use super::sighting::{Sighting, parse_measurement};
@@ -67,6 +68,8 @@ struct Session<'a> {
     args: &'a TestArgs,
     desk: Desk,
     tester: Tester,
+    /// What the tester was set up for, even if another station opens the lot again meanwhile.
+    criteria: Criteria,
     signature: Signature,
     console: &'a mut Console,
     /// Whether a person is there to read verdicts and answer.
@@ -92,6 +95,7 @@ pub fn test(args: &TestArgs, path: &Path, console: &mut Console) -> Result<Statu
     let mut session = Session {
         args,
         tester,
+        criteria: Criteria::of(&desk.lot.opening),
         signature,
         console,
         at_terminal: io::stdin().is_terminal(),
@@ -175,8 +179,9 @@ impl Session<'_> {
         let lot = &self.desk.lot;
         let entries = lot.unit(serial).into_iter().flat_map(|unit| unit.standing(&lot.voids));
         entries
+            .filter(|entry| entry.stage == self.signature.stage)
             .filter(|entry| {
-                entry.stage == self.signature.stage && entry.test().is_some() && entry.is_conclusive()
+                entry.test().is_some_and(|test| lot.requirement.outcome(test) != Outcome::Unjudged)
             })
             .count()
     }
@@ -268,7 +273,7 @@ impl Session<'_> {
         self.console.flush();
         self.tester.seat(SimulatedUnit::of(&self.desk.lot, serial))?;
         let (begun, run) = (Record::begin(), self.tester.run()?);
-        let (test, record) = tester::conclude(begun, run.clone(), &self.desk.lot.opening.terms.waived)?;
+        let (test, record) = tester::conclude(begun, run.clone(), self.criteria.clone())?;
         let (outcome, cause) = (test.outcome, test.cause.clone());
         self.desk.write(&self.signature, Some(serial), Event::Test(test), Some(&record))?;
         if outcome == Outcome::Fail && self.is_watched() {
@@ -318,7 +323,10 @@ impl Session<'_> {
                     display::item(self.console, describe_measurement(&figure));
                     inspection.measurements.push(figure);
                 }),
-                text => Sighting::parse(text, quality).map(|sighting| inspection.sightings.push(sighting)),
+                text => Sighting::parse(text, quality).map(|sighting| {
+                    say_if_disregarded(self.console, &sighting, quality);
+                    inspection.sightings.push(sighting);
+                }),
             };
             match entered.map_err(Failure::input) {
                 Err(failure) if self.at_terminal => console::complain(&failure),

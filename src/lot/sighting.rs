@@ -70,6 +70,24 @@ fn place(text: &str) -> Result<[f64; 2], String> {
     Ok([number(x, "mm")?, number(y, "mm")?])
 }
 
+/// Refuses a place that is off the module wherever on it the active area lies, which the sheets do not say.
+fn check_on_module(place: [f64; 2], quality: &Quality) -> Result<(), String> {
+    let area = quality.cosmetic.active_area.unwrap_or_default();
+    for (axis, (key, name)) in [("length", "X"), ("width", "Y")].into_iter().enumerate() {
+        let figure = quality.figures().find(|(_, figure)| figure.key == key && figure.unit == "mm");
+        if let Some(size) = figure.and_then(|(_, figure)| figure.max.or(figure.typical))
+            && !(area[axis] - size..=size).contains(&place[axis])
+        {
+            return Err(format!(
+                "{name} = {} is off the module, whose {key} is {size} mm: measure in mm from the top left corner \
+                 of the first character",
+                place[axis]
+            ));
+        }
+    }
+    Ok(())
+}
+
 impl Sighting {
     /// Reads `KIND [SIZE] [at X,Y]`.
     pub fn parse(text: &str, quality: &Quality) -> Result<Self, String> {
@@ -96,6 +114,7 @@ impl Sighting {
         };
         let mut sighting =
             Self { kind: kind.into(), size: None, place: at.map(place).transpose()?, value: None };
+        sighting.place.map_or(Ok(()), |place| check_on_module(place, quality))?;
         match rule {
             Criterion::AtMost(_) | Criterion::Above(_) => {
                 let value = number(amount.trim_end_matches('%'), "").ok().filter(|&value| value >= 0.0);

@@ -13,13 +13,14 @@ use serde_json::json;
 
 use super::desk::{Desk, InspectorArgs, LotArgs, Signature, stage_mark};
 use super::display;
+use super::drift::soak_caveat;
 use super::entry::{Event, Miss, Phase, Setup, Soak, SoakFault};
 use super::export::check_not_a_ledger;
 use super::label::Label;
 use super::session::UNJUDGED_TO_GIVE_UP;
 use super::simulation::SimulatedUnit;
 use super::tester::{Tester, doubt};
-use crate::console::{Console, paint};
+use crate::console::{Console, DOUBT, paint};
 use crate::input;
 use crate::rig::RigArgs;
 use crate::status::{Failure, Status};
@@ -191,8 +192,13 @@ pub fn soak(args: &SoakArgs, path: &Path, console: &mut Console) -> Result<Statu
         books.checkpoint(&soak)?;
     }
     let (outcome, mark) = (soak.outcome(), if tester.is_simulated() { "SIMULATED " } else { "" });
+    let caveat = (books.unit.as_ref())
+        .and_then(|(desk, signature, _)| soak_caveat(&desk.lot, signature.stage.as_ref(), &soak));
     console.line(format_args!("{mark}Soak: {}. {soak}.", paint(display::style_of(outcome), outcome)));
+    if let Some(caveat) = &caveat {
+        console.line(paint(DOUBT, caveat));
+    }
     soak.faults.iter().for_each(|fault| display::item(console, soak.describe(fault)));
-    console.json(&json!({ "schema": 1, "outcome": outcome, "soak": soak }));
+    console.json(&json!({ "schema": 1, "outcome": outcome, "too_short": caveat.is_some(), "soak": soak }));
     Ok(outcome.into())
 }

@@ -7,6 +7,7 @@ use lcdconform_base::TextFile;
 use lcdconform_modules::{Class, Quality};
 use serde::Serialize;
 
+use super::criteria::Requirement;
 use super::entry::{Entry, Event, Opening, Outcome, Stored, digest};
 use super::label::Label;
 use super::ledger::Ledger;
@@ -90,6 +91,7 @@ pub struct Lot {
     pub opened: Entry,
     pub opening: Opening,
     pub quality: Quality,
+    pub requirement: Requirement,
     /// In the order in which this ledger first heard of them.
     pub units: Vec<Unit>,
     pub voids: Voids,
@@ -116,6 +118,10 @@ impl Lot {
             id: id.to_owned(),
             openings: Vec::new(),
             quality: Quality::parse(&module_file(opening)).map_err(Failure::input)?,
+            requirement: Requirement::new(
+                opening,
+                entries.iter().filter_map(|stored| stored.entry.opening()),
+            ),
             opened: opened.entry.clone(),
             opening: opening.clone(),
             units: Vec::new(),
@@ -163,7 +169,7 @@ impl Lot {
         touched.sort_unstable();
         touched.dedup();
         for index in touched {
-            self.units[index].judge(&self.quality, &self.voids);
+            self.units[index].judge(&self.quality, &self.requirement, &self.voids);
         }
         self.number_the_drawn_units();
     }
@@ -232,6 +238,13 @@ impl Lot {
         }
     }
 
+    /// Whether its passes were all under terms that do not cover the standing opening.
+    pub fn passed_only_other_terms(&self, unit: &Unit) -> bool {
+        let incoming = unit.standing(&self.voids).filter(|entry| entry.stage.is_none());
+        !unit.findings.is_tested()
+            && incoming.filter_map(Entry::test).any(|test| test.outcome == Outcome::Pass)
+    }
+
     /// A unit's outcome, with what it still lacks.
     pub fn standing_of(&self, unit: &Unit) -> &'static str {
         let findings = &unit.findings;
@@ -242,6 +255,7 @@ impl Lot {
             }
             Outcome::Fail => "fail",
             Outcome::Unjudged if findings.is_tested() => "tested, not inspected by eye",
+            Outcome::Unjudged if self.passed_only_other_terms(unit) => "not tested under the present terms",
             Outcome::Unjudged if unit.position.is_some() => "not tested",
             Outcome::Unjudged => "not counted",
         }

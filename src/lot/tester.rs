@@ -8,6 +8,7 @@ use lcdconform_steps::{
     Evidence, Measurement, Next, Plan, Record, Run, Runner, ScenarioResult, Selection, Suite, Verdict,
 };
 
+use super::criteria::Criteria;
 use super::entry::{Outcome, Test, Waiver, digest};
 use super::simulation::SimulatedUnit;
 use super::state::{Lot, module_file};
@@ -148,9 +149,11 @@ pub fn doubt(run: &Run, required: &[&ScenarioResult]) -> Option<String> {
 }
 
 /// The ledger's entry for a run, and the run's record. `record` was begun when the run was.
-pub fn conclude(mut record: Record, mut run: Run, waived: &[Waiver]) -> Result<(Test, String), Failure> {
+pub fn conclude(mut record: Record, mut run: Run, mut criteria: Criteria) -> Result<(Test, String), Failure> {
+    let is_open = |scenario: &&ScenarioResult| is_miss(scenario, &[]);
+    criteria.waived.retain(|waiver| run.scenarios.iter().filter(is_open).any(|open| waiver.covers(open)));
     let misses: Vec<&ScenarioResult> =
-        run.scenarios.iter().filter(|scenario| is_miss(scenario, waived)).collect();
+        run.scenarios.iter().filter(|scenario| is_miss(scenario, &criteria.waived)).collect();
     let (outcome, cause) = match doubt(&run, &misses) {
         Some(doubt) => (Outcome::Unjudged, Some(doubt)),
         None if run.verdict == Verdict::Fail => (Outcome::Fail, run.likely_cause.clone()),
@@ -166,6 +169,7 @@ pub fn conclude(mut record: Record, mut run: Run, waived: &[Waiver]) -> Result<(
         run.scenarios.iter().flat_map(|scenario| scenario.measurements.iter().map(move |it| (scenario, it)));
     let mut test = Test {
         outcome,
+        criteria: Some(criteria),
         setup: (&run).into(),
         passed: run.count(Verdict::Pass),
         misses: misses.into_iter().map(Into::into).collect(),

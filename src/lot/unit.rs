@@ -6,7 +6,8 @@ use lcdconform_modules::{Class, Quality};
 use lcdconform_steps::{Measurement, Verdict};
 use serde::Serialize;
 
-use super::entry::{Entry, Event, Outcome, Stored};
+use super::criteria::Requirement;
+use super::entry::{Entry, Event, Outcome, Phase, Stored};
 use super::inspection;
 use super::label::Label;
 
@@ -41,10 +42,14 @@ pub struct Findings {
 }
 
 impl Findings {
-    pub fn of<'a>(entries: impl Iterator<Item = &'a Entry> + Clone, quality: &'a Quality) -> Self {
+    pub fn of<'a>(
+        entries: impl Iterator<Item = &'a Entry> + Clone,
+        quality: &'a Quality,
+        requirement: &Requirement,
+    ) -> Self {
         let mut findings = Self::default();
         for test in entries.clone().filter_map(Entry::test) {
-            findings.passed_a_test |= test.outcome == Outcome::Pass;
+            findings.passed_a_test |= requirement.outcome(test) == Outcome::Pass;
             if test.outcome == Outcome::Fail {
                 findings.failed_a_test = true;
                 for miss in test.misses.iter().filter(|miss| miss.verdict == Verdict::Fail) {
@@ -57,9 +62,9 @@ impl Findings {
         let inspections = entries.filter_map(Entry::inspection);
         findings.looked_at = inspections.clone().any(|inspection| inspection.by_eye);
         let measurements = inspections.clone().flat_map(|inspection| &inspection.measurements);
-        for measurement in measurements.filter(|measurement| !measurement.conforms()) {
+        for measurement in measurements.filter_map(|measurement| out_of_limits(measurement, quality)) {
             let detail =
-                format!("{}, where the limit is {}", shown(measurement), measurement.limits().trim_end());
+                format!("{}, where the limit is {}", shown(&measurement), measurement.limits().trim_end());
             findings.add(Defect::new(Class::Major, &measurement.name, detail));
         }
         findings.defects.extend(inspection::judge(inspections.flat_map(|seen| &seen.sightings), quality));
@@ -81,6 +86,17 @@ impl Findings {
     }
 }
 
+/// A measurement with the limits that it breaks: those that it was entered under, or the lot's present ones.
+fn out_of_limits(entered: &Measurement, quality: &Quality) -> Option<Measurement> {
+    if !entered.conforms() {
+        return Some(entered.clone());
+    }
+    let (_, figure) =
+        quality.figures().find(|(_, figure)| figure.key == entered.name && figure.unit == entered.unit)?;
+    Some(Measurement::new(&figure.key, entered.value, &figure.unit, figure.min, figure.max))
+        .filter(|present| !present.conforms())
+}
+
 /// A measurement's value with its unit.
 pub fn shown(measurement: &Measurement) -> String {
     measurement.show(measurement.value).trim_end().to_owned()
@@ -92,7 +108,7 @@ pub struct Unit {
     pub serial: Label,
     /// In order. People know them by their number, from 1.
     pub entries: Vec<Stored>,
-    /// From its standing entries outside the reliability stages.
+    /// From its standing entries outside the reliability stages, with the defects found before its first stage.
     pub findings: Findings,
     /// Its place in the order of drawing, from 1. A unit that was never observed has none.
     pub position: Option<u32>,
@@ -103,9 +119,29 @@ impl Unit {
         Self { serial, entries: Vec::new(), findings: Findings::default(), position: None }
     }
 
-    pub fn judge(&mut self, quality: &Quality, voids: &Voids) {
+    pub fn judge(&mut self, quality: &Quality, requirement: &Requirement, voids: &Voids) {
         self.entries.sort_by(|a, b| (a.entry.order, &a.id).cmp(&(b.entry.order, &b.id)));
-        self.findings = Findings::of(self.standing(voids).filter(|entry| entry.stage.is_none()), quality);
+        self.findings = self.as_it_arrived(quality, requirement, voids);
+    }
+
+    fn as_it_arrived(&self, quality: &Quality, requirement: &Requirement, voids: &Voids) -> Findings {
+        let incoming = self.standing(voids).filter(|entry| entry.stage.is_none());
+        let mut findings = Findings::of(incoming.clone(), quality, requirement);
+        let stressed = self.first_stressed(voids);
+        let baselines = self.standing(voids).filter(|entry| entry.stage.is_some() && entry.order < stressed);
+        if baselines.clone().next().is_some() {
+            let unstressed = Findings::of(incoming.chain(baselines), quality, requirement);
+            findings.defects = unstressed.defects;
+            findings.failed_a_test = unstressed.failed_a_test;
+        }
+        findings
+    }
+
+    /// The order of its first entry during or after a stage. What was wrong before that, it arrived with.
+    pub fn first_stressed(&self, voids: &Voids) -> i64 {
+        let is_stressed =
+            |entry: &&Entry| entry.stage.as_ref().is_some_and(|mark| mark.phase != Phase::Before);
+        self.standing(voids).find(is_stressed).map_or(i64::MAX, |entry| entry.order)
     }
 
     /// The entries that were not voided.
@@ -126,7 +162,7 @@ impl Unit {
             let has_it = move |entry: &&Entry| entry.test().is_some_and(|test| test.outcome == outcome);
             self.standing(voids).filter(|entry| entry.stage.is_none()).filter(has_it)
         };
-        with(Outcome::Fail).next().or(with(Outcome::Pass).next_back())
+        with(Outcome::Fail).next().or(with(Outcome::Pass).next_back().filter(|_| self.findings.passed_a_test))
     }
 }
 

@@ -86,10 +86,15 @@ fn orient_spots_count_only_in_the_active_area() {
         ORIENT.into_iter().zip([[56.2, 11.5], [56.2, 11.5], [27.81, 11.5], [70.4, 20.8]])
     {
         let sheet = Sheet::of(module);
-        for (x, y, counts) in
-            [(0.0, 0.0, true), (width, height, true), (-0.01, 0.0, false), (0.0, -0.01, false)]
-                .into_iter()
-                .chain([(width + 0.01, height, false), (width, height + 0.01, false)])
+        for (x, y, counts) in [
+            (0.0, 0.0, true),
+            (width, height, true),
+            (-1.0, 0.0, true),
+            (-1.01, 0.0, false),
+            (0.0, -1.01, false),
+        ]
+        .into_iter()
+        .chain([(width + 1.01, height, false), (width, height + 1.01, false)])
         {
             assert_eq!(
                 !sheet.seen(&[&format!("clear-spot 1 at {x},{y}")]).is_empty(),
@@ -224,6 +229,8 @@ fn what_cannot_be_judged_is_refused_and_not_recorded() {
         ("--defect", "bubble -1", "above 0"),
         ("--defect", "bubble 0.5", "add `at X,Y`"),
         ("--defect", "bubble 0.5 at 3", "X,Y"),
+        ("--defect", "clear-spot 0.9 at 120,40", "X = 120 is off the module"),
+        ("--defect", "clear-spot 0.9 at 1,-40", "Y = -40 is off the module"),
         ("--measure", "thicknes=3", "Did you mean `thickness`?"),
         ("--measure", "thickness=-3", "above 0"),
         ("--measure", "rise-time=0.3 s", "number of ms"),
@@ -231,4 +238,14 @@ fn what_cannot_be_judged_is_refused_and_not_recorded() {
         bench.lot_with("inspect L --serial A", &[flag, entry]).exits(2).says(cure);
     }
     assert_eq!(bench.serials(), NONE);
+}
+
+#[test]
+fn a_mark_counts_if_it_can_reach_the_active_area_and_is_never_dropped_in_silence() {
+    let bench = Bench::with_lot("amc1602gr", 50, "");
+    let enter = |serial, mark| bench.lot_with("inspect L --serial", &[serial, "--defect", mark]);
+    enter("A", "scratch 20x0.05 at -1,4").exits(1);
+    enter("B", "clear-spot 0.9 at -3,4").exits(0).says("disregarded, since it cannot reach the active area");
+    enter("C", "clear-spot 0.1 at 3,4").exits(0).says("disregarded, since the sheet allows any number");
+    bench.lot("status L").says("outside the active area, which is disregarded: B.");
 }

@@ -266,6 +266,15 @@ fn two_suppliers_can_use_one_lot_number() {
     assert_eq!(bench.json(&format!("status {id}"))["supplier"], "Other");
 }
 
+#[test]
+fn a_simulated_and_a_real_lot_of_one_number_are_told_apart() {
+    let bench = Bench::with_lot("rf1602a", 9, "");
+    let id = bench.json("new L --supplier Acme --module rf1602a --size 9 --simulate 0%")["id"].clone();
+    let ran = bench.lot("status L --supplier Acme").exits(2);
+    assert!(!ran.stderr.contains("--supplier"), "{ran:?}");
+    ran.says(&format!("{} (simulated rf1602a from Acme)", id.as_str().unwrap())).says("(rf1602a from Acme)");
+}
+
 /// The sample is a simulated lot with every kind of entry.
 #[test]
 fn a_ledger_of_version_1_opens() {

@@ -6,6 +6,7 @@ mod inspection;
 mod ledger;
 mod plans;
 mod reliability;
+mod reopening;
 mod report;
 mod serials;
 mod sessions;

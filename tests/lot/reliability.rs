@@ -70,3 +70,37 @@ fn a_soak_logs_an_intermittent_fault() {
         page.contains("intermittent: ") && page.matches("<h3>A: soak during humidity-operation").count() == 1
     );
 }
+
+#[test]
+fn a_failure_before_any_stage_is_a_defect_of_the_unit() {
+    let bench = Bench::with_lot("amc1602gr", 2, &format!("--simulate 0% {}", crate::QUICK));
+    bench.lot("test L --serial A --serial B").exits(0);
+    bench.lot("test L --serial B --after shock").exits(0);
+    bench.lot("test L --serial B --before vibration --fault dead-row").exits(1);
+    bench.lot("status L").exits(0);
+    bench.lot("test L --serial A --before shock --fault dead-row").exits(1);
+    bench.lot("status L").exits(1).says("which does not count: B.");
+    assert_eq!(crate::each(&bench.export()["units"], "outcome"), ["fail", "pass"]);
+    assert!(bench.read("out/units.csv").contains("rejected,A,1,fail"));
+}
+
+#[test]
+fn a_late_baseline_does_not_displace_the_incoming_test() {
+    let bench = Bench::with_lot("amc1602gr", 1, &format!("--simulate 0% {}", crate::QUICK));
+    bench.lot("test L --serial A").exits(0);
+    bench.lot("inspect L --serial A --measure contrast=3 --after shock").says("pass before");
+    bench.lot("test L --serial A --before shock").exits(0).says("pass before").says("is no baseline");
+    bench.lot("test L --serial A --before shock --fault dead-row").exits(1).says("pass before");
+    bench.lot("status L").exits(0).says("Failed in a reliability stage");
+}
+
+#[test]
+fn a_soak_that_is_shorter_than_its_stage_says_so() {
+    let bench = Bench::with_lot("amc1602gr", 1, &format!("--simulate 0% {}", crate::QUICK));
+    let (soak, caveat) = ("soak L --serial A --for 96h --cycles 1", "less than the stage takes (96 h)");
+    assert_eq!(bench.json(soak)["too_short"], false);
+    bench.lot(&format!("{soak} --during high-temperature-operation")).exits(0).says(caveat);
+    bench.lot("status L").says("Soaked for less than the stage takes: A");
+    bench.export();
+    assert_eq!(bench.read("out/report.html").matches(caveat).count(), 1);
+}

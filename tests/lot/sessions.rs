@@ -218,7 +218,7 @@ fn a_simulated_lot_is_marked_everywhere() {
 #[test]
 fn a_handler_seats_each_unit_and_gets_its_serial_as_text() {
     let bench = good_lot(50);
-    bench.write("list", "a b\n$(c)\n");
+    bench.write("list", "Serial\na b\n$(c)\n");
     bench.lot("test L --serials list --handler touch").exits(3);
     assert!(bench.path("a b").exists() && bench.path("$(c)").exists());
     bench.lot("test L --serial D --handler false").exits(3).says("did not seat D");
@@ -239,4 +239,14 @@ fn the_walk_through_in_the_docs_holds() {
         shown.lines().filter(|line| *line != "...").fold(ran, |ran, line| ran.says(line));
     }
     assert!(bench.path("demo/report.html").exists());
+}
+
+#[test]
+fn a_unit_beyond_the_sample_that_fails_a_retest_stays_defective() {
+    let bench = Bench::with_lot("amc1602gr", 50, &format!("--simulate 0% {}", crate::QUICK));
+    bench.list("list", 1..=21);
+    bench.lot("inspect L --serials list --clean").exits(0);
+    bench.lot("test L --serial S21");
+    let ran = bench.lot("test L --serial S21 --fault dead-row");
+    ran.says("the unit stays defective: S21").says("they do not enter the decision: S21");
 }

@@ -119,3 +119,20 @@ fn history_holds_only_real_first_submissions_of_one_module_from_one_supplier() {
     bench.lot("inspect REAL --serial 2 --defect leakage").exits(1);
     bench.lot(&format!("new NEXT {LOT}")).exits(0).says("Why tightened").says("and REAL were rejected");
 }
+
+#[test]
+fn a_mistyped_supplier_or_ledger_does_not_lose_the_history_in_silence() {
+    let (bench, lot) = (Bench::new(), "--module rf1602a --size 9");
+    bench.lot(&format!("plan {lot} --supplier Acme")).exits(0).says("no earlier lot");
+    bench.lot(&format!("plan {lot} --supplier Acme --ledger missing.db")).exits(2).says("there is no ledger");
+    for number in 1..=2 {
+        bench
+            .lot_with(&format!("backfill {number} {lot} --major 3 --minor 0 --supplier"), &["Acme Ltd"])
+            .exits(0);
+    }
+    let hint = "`Acme Ltd` has a history that gives tightened inspection";
+    for verb in ["plan", "backfill 3 --major 0 --minor 0", "new 4"] {
+        bench.lot_with(&format!("{verb} {lot} --supplier"), &["Acme Ltd."]).exits(0).says(hint);
+    }
+    assert!(!bench.lot(&format!("plan {lot} --supplier Other")).exits(0).stdout.contains("Acme"));
+}
