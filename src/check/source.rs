@@ -131,7 +131,7 @@ impl CaptureOptions {
         let folder = tempfile::tempdir().map_err(|error| error.to_string())?;
         let session = folder.path().join("converted.sr");
         let without_name = |file: &Path, error: &dyn Display| {
-            error.to_string().replacen(&format!("{}: ", file.display()), "", 1)
+            error.to_string().replace(&format!("{}: ", file.display()), "")
         };
         convert_with_sigrok(path, format, &self.input_option, &session)
             .map_err(|error| without_name(path, &error))?;
