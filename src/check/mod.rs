@@ -6,10 +6,12 @@ pub mod record;
 mod source;
 mod text;
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use lcdconform_modules::Module;
 
+use self::out::Out;
 use self::record::CheckRecord;
 pub use self::source::{CaptureOptions, Judged, Source, Wiring};
 use crate::console::Console;
@@ -41,16 +43,24 @@ pub struct Args {
 pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
     let module = Module::find(&args.module).map_err(Failure::input)?;
     let expected = args.expect.as_deref().map(|path| expect::read(path, args.update)).transpose()?.flatten();
-    let judged = args.options.judge(&args.capture, &module)?;
+    let mut out = args.out.as_deref().map(Out::new);
+    let mut saved: Result<(), Failure> = Ok(());
+    let judged = args.options.follow(&args.capture, &module, false, |monitor, reading| {
+        if let (Some(out), Ok(())) = (&mut out, &saved) {
+            saved = out.keep(|| CheckRecord::unfinished(&args.capture, reading, &monitor.so_far()));
+        }
+        if saved.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })?;
+    saved?;
     let snapshot = args
         .expect
         .as_deref()
         .map(|path| expect::settle(path, expected, args.update, &judged))
         .transpose()?
         .flatten();
-    let mut record = CheckRecord::new(&args.capture, &judged, snapshot, args.strict);
-    if let Some(folder) = &args.out {
-        out::write(folder, &judged, &mut record)?;
+    let mut record = CheckRecord::new(&args.capture, judged.reading(), &judged.report, snapshot, args.strict);
+    if let Some(out) = out {
+        out.finish(&judged, &mut record)?;
     }
     console.json(&record);
     text::print(&record, &judged, console);

@@ -2,19 +2,51 @@
 
 use std::fs;
 use std::path::Path;
+use std::time::Instant;
 
 use lcdconform_emulator::snapshot;
 
 use super::Judged;
 use super::record::{CheckRecord, SavedFrame};
-use crate::report::files;
+use crate::report::files::{self, BETWEEN_SAVES};
 use crate::status::Failure;
 
-/// Writes the frames, and then the reports of the record, which it completes with them.
-pub fn write(folder: &Path, judged: &Judged, record: &mut CheckRecord) -> Result<(), Failure> {
-    let frames = folder.join("frames");
-    fs::create_dir_all(&frames).map_err(|error| Failure::writing(&frames, error))?;
-    remove_old_frames(&frames).map_err(|error| Failure::writing(&frames, error))?;
+pub struct Out<'a> {
+    folder: &'a Path,
+    last_save: Option<Instant>,
+}
+
+impl<'a> Out<'a> {
+    pub fn new(folder: &'a Path) -> Self {
+        Self { folder, last_save: None }
+    }
+
+    /// Saves the record now and then. The first call replaces what an earlier check left, so that its pass is
+    /// never taken for this one's.
+    pub fn keep(&mut self, so_far: impl FnOnce() -> CheckRecord) -> Result<(), Failure> {
+        match self.last_save {
+            Some(saved) if saved.elapsed() < BETWEEN_SAVES => return Ok(()),
+            Some(_) => files::write_record(self.folder, &so_far())?,
+            None => {
+                let frames = self.folder.join("frames");
+                let emptied = fs::create_dir_all(&frames).and_then(|()| remove_old_frames(&frames));
+                files::write_check(self.folder, &so_far())?;
+                emptied.map_err(|error| Failure::writing(&frames, error))?;
+            }
+        }
+        self.last_save = Some(Instant::now());
+        Ok(())
+    }
+
+    /// Writes the frames, and then the reports of the record, which it completes with them.
+    pub fn finish(self, judged: &Judged, record: &mut CheckRecord) -> Result<(), Failure> {
+        write_frames(self.folder, judged, record)?;
+        record.module_file = Some(judged.module.file_text.clone());
+        files::write_check(self.folder, record)
+    }
+}
+
+fn write_frames(folder: &Path, judged: &Judged, record: &mut CheckRecord) -> Result<(), Failure> {
     let save = |name: &str, bytes: &[u8]| {
         let path = folder.join(name);
         fs::write(&path, bytes).map_err(|error| Failure::writing(&path, error))
@@ -37,8 +69,7 @@ pub fn write(folder: &Path, judged: &Judged, record: &mut CheckRecord) -> Result
         };
         record.frames.push(SavedFrame { shown: shown.clone(), png });
     }
-    record.module_file = Some(judged.module.file_text.clone());
-    files::write_check(folder, record)
+    Ok(())
 }
 
 /// Frames of an earlier, longer capture would pass for this one's. Files of any other name are the user's.

@@ -7,11 +7,11 @@ use std::path::Path;
 use lcdconform_base::Time;
 use lcdconform_captures::rate_of;
 use lcdconform_emulator::Frame;
-use lcdconform_emulator::monitor::{Finding, Margin, Severity, TimedFrame, Traffic};
+use lcdconform_emulator::monitor::{Finding, Margin, Report, Severity, TimedFrame, Traffic};
 use lcdconform_steps::Verdict;
 use serde::{Deserialize, Serialize};
 
-use super::Judged;
+use super::source::Reading;
 use crate::status::Status;
 
 /// The version of the record's format.
@@ -27,6 +27,9 @@ pub struct CheckRecord {
     /// Why it is not a pass, in one line.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    /// False while the capture is being read, and so in the record of a check that was cut short.
+    #[serde(default = "unless_said_otherwise")]
+    pub finished: bool,
     pub tool_version: String,
     /// The module's id.
     pub module: String,
@@ -48,6 +51,10 @@ pub struct CheckRecord {
     /// The module file, so that a stored record can be read without it. It is filled in only with `--out`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub module_file: Option<String>,
+}
+
+fn unless_said_otherwise() -> bool {
+    true
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -91,8 +98,14 @@ pub struct SavedFrame {
 }
 
 impl CheckRecord {
-    pub fn new(path: &Path, judged: &Judged, snapshot: Option<SnapshotCheck>, strict: bool) -> Self {
-        let Judged { module, source, duration, report } = judged;
+    pub fn new(
+        path: &Path,
+        reading: Reading<'_>,
+        report: &Report,
+        snapshot: Option<SnapshotCheck>,
+        strict: bool,
+    ) -> Self {
+        let Reading { module, source, duration } = reading;
         let period = source.capture.period();
         let channel = |&(channel, signal): &(usize, _)| {
             (format!("{signal}"), source.capture.channels()[channel].clone())
@@ -130,6 +143,7 @@ impl CheckRecord {
             kind: "check".to_owned(),
             verdict,
             reason: Some(reason).filter(|reason| !reason.is_empty()),
+            finished: true,
             tool_version: env!("CARGO_PKG_VERSION").to_owned(),
             module: module.id.clone(),
             geometry: module.geometry.to_string(),
@@ -155,6 +169,17 @@ impl CheckRecord {
             frames: Vec::new(),
             frames_left_out: report.frames_left_out,
             module_file: None,
+        }
+    }
+
+    /// The record of a check that is still reading, which has no verdict yet.
+    pub fn unfinished(path: &Path, reading: Reading<'_>, report: &Report) -> Self {
+        Self {
+            verdict: Verdict::Inconclusive,
+            reason: Some("the check has not finished".to_owned()),
+            finished: false,
+            module_file: Some(reading.module.file_text.clone()),
+            ..Self::new(path, reading, report, None, false)
         }
     }
 

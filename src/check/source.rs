@@ -78,6 +78,14 @@ pub struct Source {
     _converted: Option<TempDir>,
 }
 
+/// How far a capture has been read.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    pub module: &'a Module,
+    pub source: &'a Source,
+    pub duration: Time,
+}
+
 /// What came of judging a capture.
 pub struct Judged {
     /// The module, with the glass that the options give it.
@@ -86,6 +94,12 @@ pub struct Judged {
     /// From the first sample to the last.
     pub duration: Time,
     pub report: Report,
+}
+
+impl Judged {
+    pub fn reading(&self) -> Reading<'_> {
+        Reading { module: &self.module, source: &self.source, duration: self.duration }
+    }
 }
 
 impl Source {
@@ -142,16 +156,16 @@ impl CaptureOptions {
 
     /// Judges the capture at `path` as traffic to `module`.
     pub fn judge(&self, path: &Path, module: &Module) -> Result<Judged, Failure> {
-        self.follow(path, module, false, |_| ControlFlow::Continue(()))
+        self.follow(path, module, false, |_, _| ControlFlow::Continue(()))
     }
 
-    /// The same, with a look at the monitor after each batch and at the end.
+    /// The same, with a look at the monitor at the start, after each batch and at the end.
     pub fn follow(
         &self,
         path: &Path,
         module: &Module,
         keep_steps: bool,
-        mut look: impl FnMut(&mut Monitor<'_>) -> ControlFlow<()>,
+        mut look: impl FnMut(&mut Monitor<'_>, Reading<'_>) -> ControlFlow<()>,
     ) -> Result<Judged, Failure> {
         let mut module = module.clone();
         module.geometry = self.geometry.unwrap_or(module.geometry);
@@ -165,12 +179,16 @@ impl CaptureOptions {
             ..Options::default()
         };
         let mut monitor = Monitor::new(&module, source.map.signals(), source.capture.period(), &options);
+        let reading = |duration: Time| Reading { module: &module, source: &source, duration };
+        let _ = look(&mut monitor, reading(Time::ZERO));
+        let mut start: Option<Time> = None;
         let duration = source.read(|changes| {
             monitor.feed(changes);
-            look(&mut monitor)
+            let Some(last) = changes.last() else { return ControlFlow::Continue(()) };
+            look(&mut monitor, reading(last.time - *start.get_or_insert(changes[0].time)))
         })?;
         let report = monitor.finish();
-        let _ = look(&mut monitor);
+        let _ = look(&mut monitor, reading(duration));
         drop(monitor);
         Ok(Judged { module, source, duration, report })
     }

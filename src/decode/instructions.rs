@@ -45,7 +45,7 @@ pub fn list(
     console: &mut Console,
 ) -> Result<Option<String>, Failure> {
     let mut polls: Option<Polls> = None;
-    let judged = options.follow(path, module, true, |monitor| {
+    let judged = options.follow(path, module, true, |monitor, _| {
         for step in monitor.take_steps() {
             if step.access.kind == AccessKind::Poll {
                 let (began, count) =

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::fs;
 use std::io;
 use std::path::{Component, Path};
+use std::time::Duration;
 
 use lcdconform_modules::Module;
 use lcdconform_steps::Record;
@@ -19,6 +20,9 @@ const JUNIT: &str = "junit.xml";
 const PAGE: &str = "report.html";
 const EVIDENCE: &str = "evidence";
 const FRAMES: &str = "frames";
+
+/// The emulator and a capture's reader have news every millisecond, and would spend their time saving.
+pub const BETWEEN_SAVES: Duration = Duration::from_millis(250);
 
 /// Writes the record and both reports. `modules` has the module of each run.
 pub fn write_run(folder: &Path, stored: &StoredRun, modules: &[Module]) -> Result<(), Failure> {

@@ -60,6 +60,7 @@ pub fn outcomes(record: &CheckRecord) -> Vec<Outcome<'_>> {
         let lacks_init = || record.assumptions.iter().any(|sentence| sentence.starts_with(NO_INIT));
         let only_notes = findings.iter().all(|finding| finding.severity == Severity::Note);
         let unobserved = match rule {
+            _ if !record.finished => Some("the capture was not read to its end"),
             Rule::InitSequence if lacks_init() && only_notes => Some("the init was not recorded"),
             _ if is_seen => None,
             _ if is_silent => Some("nothing reached the module"),

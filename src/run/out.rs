@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use lcdconform_captures::write_sr;
 use lcdconform_emulator::snapshot;
@@ -12,12 +12,9 @@ use lcdconform_steps::{Finished, ScenarioResult, Verdict};
 
 use super::driven;
 use crate::console::Console;
-use crate::report::files::{self, evidence_name};
+use crate::report::files::{self, BETWEEN_SAVES, evidence_name};
 use crate::report::stored::StoredRun;
 use crate::status::Failure;
-
-/// The emulator ends a scenario every millisecond, and would spend its time saving.
-const BETWEEN_SAVES: Duration = Duration::from_millis(250);
 
 /// Which scenarios' waveforms are kept.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]

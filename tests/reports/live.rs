@@ -1,4 +1,4 @@
-//! What a run leaves while it goes on, and when nobody reads it.
+//! What a run or a check leaves while it goes on, and when nobody reads it.
 
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
@@ -44,6 +44,36 @@ fn a_mistake_in_the_options_leaves_the_folder_as_it_was() {
     lab.write("wrong.toml", "schema = 1\nnmae = \"bench\"\n");
     for options in ["--rig wrong.toml", "--rig emulatr", "--fault dead-dott", "--tags @none"] {
         lab.run(&format!("{options} --out out")).exits(2);
+        assert_eq!(lab.read("out/record.json"), before, "{options}");
+    }
+}
+
+#[test]
+fn a_check_that_stops_early_does_not_leave_the_pass_before_it() {
+    let lab = Lab::new();
+    lab.check("parallel-8bit.vcd", "--module amc1602gr --out out").exits(0);
+    assert_eq!(lab.record("out")["finished"], true);
+    lab.write("backwards.vcd", &format!("{}#5 1C\n", lab.read("parallel-8bit.vcd")));
+    lab.command("check backwards.vcd --module amc1602gr --out out").exits(2);
+
+    let record = lab.record("out");
+    assert_eq!((&record["finished"], &record["verdict"]), (&false.into(), &"inconclusive".into()));
+    assert_eq!(record["capture"]["file"], "backwards.vcd");
+    let cases = lab.cases("out");
+    assert_eq!(cases[0], "capture error inconclusive");
+    assert!(cases[1..].iter().all(|case| case.ends_with("skipped not-observed")), "{cases:?}");
+    assert!(lab.read("out/report.html").contains("The check has not finished"));
+    assert!(!lab.path("out/frames/frame-001.png").exists());
+    lab.command("report out").exits(3);
+}
+
+#[test]
+fn a_check_that_cannot_begin_leaves_the_folder_as_it_was() {
+    let lab = Lab::new();
+    lab.check("i2c.sr", "--module amc1602a-i2c --out out").exits(0);
+    let before = lab.read("out/record.json");
+    for options in ["missing.sr", "i2c.sr --map scl=CLOCK", "i2c.sr --bus spi", "i2c.sr --expect none.snap"] {
+        lab.command(&format!("check {options} --module amc1602a-i2c --out out")).exits(2);
         assert_eq!(lab.read("out/record.json"), before, "{options}");
     }
 }

@@ -59,7 +59,7 @@ impl<'a> Page<'a> {
         let listed = listed.into_iter().filter(|&(severity, _)| number(severity) > 0);
         let listed: Vec<String> = listed.map(|(severity, noun)| count(number(severity), noun)).collect();
         match &self.record.reason {
-            Some(_) if number(Severity::Error) > 0 => {
+            Some(_) if self.record.finished && number(Severity::Error) > 0 => {
                 format!("The traffic has {}:", count(number(Severity::Error), "error"))
             }
             Some(reason) => sentence(reason),

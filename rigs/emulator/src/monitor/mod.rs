@@ -169,6 +169,11 @@ impl<'a> Monitor<'a> {
         self.replay.steps.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
+    /// What has been judged until now, without the series of frames. It lags behind what was fed.
+    pub fn so_far(&self) -> Report {
+        self.replay.report_so_far(self.front.silence())
+    }
+
     /// Ends the waveform.
     pub fn finish(&mut self) -> Report {
         if let Some(held) = self.unsurveyed.take() {

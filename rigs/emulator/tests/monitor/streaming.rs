@@ -23,6 +23,22 @@ fn the_size_of_the_pieces_changes_nothing() {
     }
 }
 
+#[test]
+fn a_look_on_the_way_shows_the_faults_so_far_and_changes_nothing() {
+    let mut lines = Lines::four_wires();
+    lines.init().byte_gap = 30 * US;
+    (0..2000).for_each(|_| _ = lines.instructions(&[0x80]).text("0123456789ABCDEF"));
+    let (module, waveform) = (module("hd44780"), &lines.waveform);
+    let mut monitor = Monitor::new(&module, waveform.signals, waveform.period, &Options::default());
+    assert!(monitor.so_far().traffic.is_silent());
+    let (early, late) = waveform.changes.split_at(waveform.changes.len() * 3 / 4);
+    monitor.feed(early);
+    let too_soon = monitor.so_far().finding(Rule::Busy).unwrap().count;
+    assert!(too_soon.abs_diff(1500 * 17) < 100, "{too_soon}");
+    monitor.feed(late);
+    assert_eq!(monitor.finish(), judge(&module, waveform));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..ProptestConfig::with_cases(48) })]
 

@@ -159,9 +159,14 @@ impl<'a> Replay<'a> {
         self.addressing.end(&mut self.ledger);
     }
 
+    /// The last report, which takes the series of frames with it.
     pub fn report(&mut self, silence: String) -> Report {
-        let Module { geometry, font, .. } = *self.module;
         let (frames, frames_left_out) = self.frames.finish(&self.core);
+        Report { frames, frames_left_out, ..self.report_so_far(silence) }
+    }
+
+    pub fn report_so_far(&self, silence: String) -> Report {
+        let Module { geometry, font, .. } = *self.module;
         let is_silent = self.traffic.is_silent();
         Report {
             findings: self.ledger.findings(),
@@ -179,8 +184,8 @@ impl<'a> Replay<'a> {
             screen: self.core.screen(geometry),
             screen_is_guessed: self.guessed,
             frame: self.core.frame(geometry, font),
-            frames,
-            frames_left_out,
+            frames: Vec::new(),
+            frames_left_out: false,
         }
     }
 }
