@@ -247,7 +247,7 @@ pub fn new(args: &NewArgs, path: &Path, console: &mut Console) -> Result<Status,
             major_percent,
             minor_percent: args.simulate_minor.unwrap_or(major_percent),
         });
-        opening.features_hash = (!features.is_empty()).then(|| scenarios.hash().to_owned());
+        opening.features_hash = (!features.is_empty()).then(|| scenarios.features_hash().to_owned());
         opening.features = features;
         Ok(())
     })?;

@@ -91,6 +91,7 @@ pub fn test(args: &TestArgs, path: &Path, console: &mut Console) -> Result<Statu
         return Err(Failure::input("--auto makes up its serials, so it needs a lot opened with --simulate"));
     }
     let tester = Tester::for_lot(&desk.lot, &args.rig, Some(&desk.lot.opening.terms.tags))?;
+    tester.require_features_of(&desk.lot.opening)?;
     display::heading(console, &desk.lot);
     let mut session = Session {
         args,

@@ -9,7 +9,7 @@ use lcdconform_steps::{
 };
 
 use super::criteria::Criteria;
-use super::entry::{Outcome, Test, Waiver, digest};
+use super::entry::{Opening, Outcome, Test, Waiver, digest};
 use super::simulation::SimulatedUnit;
 use super::state::{Lot, module_file};
 use crate::input;
@@ -73,6 +73,20 @@ impl Tester {
             )));
         }
         Ok(tester)
+    }
+
+    /// A lot keeps only the paths of its features, and a pass under edited ones would be taken for one under its own.
+    pub fn require_features_of(&self, opening: &Opening) -> Result<(), Failure> {
+        if opening.features_hash.as_deref().is_none_or(|hash| hash == self.plan.features_hash()) {
+            return Ok(());
+        }
+        let files: Vec<String> = opening.features.iter().map(|path| path.display().to_string()).collect();
+        Err(Failure::input(format!(
+            "{}: the features or their snapshots have changed since lot {} was opened: restore them, or withdraw \
+             the lot with `lcdconform lot void --opening` and open it again",
+            files.join(", "),
+            opening.number
+        )))
     }
 
     pub fn module(&self) -> &Module {

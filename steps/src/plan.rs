@@ -45,6 +45,7 @@ pub struct Plan {
     pub(crate) features: Vec<gherkin::Feature>,
     pub(crate) tags: Option<String>,
     pub(crate) hash: String,
+    features_hash: String,
     pub(crate) whole: usize,
     inapplicable: usize,
     left_out: Vec<String>,
@@ -81,6 +82,11 @@ impl Plan {
         &self.hash
     }
 
+    /// SHA-256 of the features and the golden frames alone.
+    pub fn features_hash(&self) -> &str {
+        &self.features_hash
+    }
+
     /// The run of a rig that could not be opened: every scenario is an error.
     pub fn not_run(&self, rig: &str, reason: &str) -> Run {
         let verdict = Verdict::Error;
@@ -111,8 +117,7 @@ impl Suite {
     /// Chooses the scenarios for a module. An undefined step, a bad argument or a missing snapshot is an error.
     pub fn plan(&self, module: &Module, selection: &Selection) -> Result<Plan, SuiteError> {
         let filter = selection.tags.as_deref().map(|tags| self.tag_filter(tags)).transpose()?;
-        let digest = RefCell::new(Sha256::new().chain_update(&module.file_text));
-        digest.borrow_mut().update(format!("{:?}{:?}", module.controller, module.backlights));
+        let digest = RefCell::new(Sha256::new());
         let planner = Planner::new(module, selection, &digest);
 
         let (mut scenarios, mut features, mut whole, mut inapplicable) = (Vec::new(), Vec::new(), 0, 0);
@@ -147,9 +152,12 @@ impl Suite {
             feature.tags.clear();
             features.extend((!feature.scenarios.is_empty()).then_some(feature));
         }
-        let hash = format!("{:x}", digest.take().finalize());
+        let features_hash = format!("{:x}", digest.take().finalize());
+        let limits = format!("{}{:?}{:?}", module.file_text, module.controller, module.backlights);
+        let hash = format!("{:x}", Sha256::digest(limits + &features_hash));
         let (module, tags) = (Rc::new(module.clone()), selection.tags.clone());
-        let plan = Plan { module, scenarios, features, tags, hash, whole, inapplicable, left_out };
+        let plan =
+            Plan { module, scenarios, features, tags, hash, features_hash, whole, inapplicable, left_out };
         if origins.iter().any(|file| !file.is_built_in()) {
             rehearse(&plan, &origins)?;
         }

@@ -89,3 +89,21 @@ fn more_units_than_the_lot_has_are_refused_or_remarked_on() {
     reopen(&bench, "--module amc1602gr --size 3").exits(2).says("already has 4 units");
     open(&bench, "--module amc1602gr --size 4").exits(0);
 }
+
+#[test]
+fn features_that_changed_since_the_opening_test_no_unit() {
+    let terms = format!("--module amc1602gr --size 1 {QUICK}");
+    let bench = Bench::new();
+    open(&bench, &terms).exits(0);
+    bench.write("quick.feature", bench.read("quick.feature").split("  Scenario: Every").next().unwrap());
+    bench.lot("test L --serial A --fault dead-row").exits(2).says("quick.feature").says("changed since");
+    bench.lot("status L").exits(3);
+    reopen(&bench, &terms).exits(0);
+    bench.lot("test L --serial A").exits(0);
+}
+
+#[test]
+fn naming_the_backlight_is_no_change_of_the_features() {
+    let bench = Bench::with_lot("amc2004a", 1, &format!("--simulate 0% {QUICK}"));
+    bench.lot("test L --serial A --backlight white").exits(0);
+}
