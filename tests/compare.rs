@@ -399,3 +399,11 @@ fn a_broken_unit_is_never_a_drop_in_replacement() {
     desk.compare("amc1602gr unattended").exits(0);
     desk.compare("amc1602gr unattended --strict").exits(3).says("cannot see the glass");
 }
+
+#[test]
+fn a_module_is_chosen_in_any_letter_case_from_every_kind_of_record() {
+    let desk = Desk::new();
+    desk.run("run --module amc1602gr --tags @incoming --out unit").exits(0);
+    desk.run("characterize --module amc1602gr --out unit").exits(0);
+    desk.compare("unit#AMC1602GR unit").exits(0);
+}

@@ -76,7 +76,8 @@ impl Side {
         let measured = characterization.as_ref().map(|found| found.module.as_str());
         let run_finished = record.as_ref().is_none_or(|record| record.finished);
         let run = record.map(|record| choose(record.runs, wanted.or(measured), path)).transpose()?;
-        if let Some((measured, wanted)) = measured.zip(wanted).filter(|(measured, wanted)| measured != wanted)
+        if let Some((measured, wanted)) =
+            measured.zip(wanted).filter(|(measured, wanted)| !measured.eq_ignore_ascii_case(wanted))
         {
             return Err(Failure::input(format!(
                 "{}: this is of {measured:?}, not {wanted:?}",
