@@ -295,3 +295,37 @@ fn everyday_wordings_work_and_a_scenario_that_is_left_out_is_named() {
         .says("bus lines and V0");
     words("run --module amc0802br-spi --fosc 140").exits(1).says("likely cause: the oscillator");
 }
+
+#[test]
+fn a_current_with_no_lower_limit_does_not_pass_in_an_empty_socket() {
+    let feature = "Feature: F\n  Scenario: S\n    Given the module has just been switched on\n    \
+                   Then the supply current is within the sheet's limits\n";
+    let verdict = |options| run_own(feature, options).json()["runs"][0]["scenarios"][0]["verdict"].clone();
+    assert_eq!(verdict("--module rf1602a --format json"), "pass");
+    assert_eq!(verdict("--module rf1602a --format json --fault absent"), "fail");
+}
+
+#[test]
+fn a_stuck_sda_does_not_pass_for_a_module_s_only_address() {
+    let folder = tempfile::tempdir().unwrap();
+    let module = words("modules amc1602a-i2c --toml").stdout;
+    assert!(module.contains("0x3C, 0x3D, 0x3E, 0x3F"));
+    fs::write(folder.path().join("one.toml"), module.replace("0x3C, 0x3D, 0x3E, 0x3F", "0x3C")).unwrap();
+    let feature = "Feature: F\n  Scenario: S\n    Given the module has just been switched on\n    \
+                   Then of the strap addresses, only the module's own is acknowledged\n";
+    let verdict = |options| {
+        run_in(folder.path(), feature, options).json()["runs"][0]["scenarios"][0]["verdict"].clone()
+    };
+    assert_eq!(verdict("--module one.toml --format json"), "pass");
+    assert_eq!(verdict("--module one.toml --format json --fault i2c-line-stuck-low=SDA"), "fail");
+}
+
+#[test]
+fn a_slide_that_was_never_answered_for_is_not_recorded_as_seen() {
+    let steps = "When I write \"A\"\nThen the display shows \"A\"\nAnd the address counter is 9\nAnd the display shows \"A\"";
+    let feature = format!("@slide-show\n{}", scenario(steps));
+    let record =
+        run_own(feature, "--module rf1602a --rig emulator-pins --operator --format json").exits(1).json();
+    let frames = &record["runs"][0]["scenarios"][0]["frames"];
+    assert!(frames.as_array().is_none_or(Vec::is_empty), "{frames}");
+}

@@ -152,6 +152,8 @@ impl Current {
         let has_started = self.step().is_some_and(|step| step.role != Role::Start);
         let is_advisory = self.planned.is_advisory && has_started;
         let result = &mut self.result;
+        // Nobody has seen the slides that still awaited their answer.
+        result.frames.truncate(result.frames.len() - self.unanswered);
         (result.verdict, result.reason) = match self.stop.take() {
             None => (Verdict::Pass, None),
             Some(Stop::Undecided(reason)) => (Verdict::Inconclusive, Some(reason)),
@@ -308,10 +310,11 @@ fn complete(bench: &mut Bench<'_>) -> Result<(), Stop> {
         return Err(Stop::Invalid("not every step was taken: please report it".to_owned()));
     }
     bench.flush()?;
-    // Open lines read high, which a scenario may happen to expect.
-    let trusts_the_lines = |need: Option<Need>| matches!(need, Some(Need::ReadBack | Need::Acknowledge));
+    // In an empty socket the lines read high and no current flows, which a scenario may happen to expect.
+    let needs_a_module =
+        |need: Option<Need>| matches!(need, Some(Need::ReadBack | Need::Acknowledge | Need::SupplyCurrent));
     if !bench.scenario.has_seen_the_module
-        && planned.steps.iter().any(|step| step.role == Role::Check && trusts_the_lines(step.need))
+        && planned.steps.iter().any(|step| step.role == Role::Check && needs_a_module(step.need))
     {
         bench.host.relax();
         let mode = Mode { four_bit: false, ..bench.host.mode() };

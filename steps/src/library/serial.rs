@@ -62,8 +62,7 @@ pub(super) const STEPS: &[Definition] = &[
         "All sent to the module so far, and SDA is let go for another address.",
         |context| {
             only_if(context.module.bus == Bus::I2c)?;
-            // A line that is stuck low acknowledges everything.
-            action(|bench| only_own_address_answers(bench, &[bench.host.i2c_address() ^ 0x10]))
+            action(|bench| only_own_address_answers(bench, &[]))
         },
     ),
     Definition::check(
@@ -132,8 +131,12 @@ fn retime(context: &Context<'_>, bus: Bus, timing: Op, condition: String) -> Pre
 
 fn only_own_address_answers(bench: &mut Bench<'_>, others: &[u8]) -> Result<(), Stop> {
     let own = bench.host.i2c_address();
-    let addresses: Vec<u8> =
+    let mut addresses: Vec<u8> =
         [own].into_iter().chain(others.iter().copied().filter(|&other| other != own)).collect();
+    // A line that is stuck low acknowledges everything, so there is always a foreign address.
+    if addresses.len() == 1 {
+        addresses.push(own ^ 0x10);
+    }
     addresses.iter().for_each(|&address| bench.host.probe(address));
     let probes = bench.flush()?.probes;
     let answering: Vec<u8> =
