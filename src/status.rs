@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 use std::path::Path;
 use std::process::ExitCode;
 
+use lcdconform_steps::Verdict;
+
 /// The exit statuses, for `--help`.
 pub const HELP: &str = "Exit status:
   0  conforms (with --strict, also no warning and no undecided check)
@@ -18,6 +20,16 @@ pub enum Status {
     Nonconforming = 1,
     BadInput = 2,
     NotJudged = 3,
+}
+
+impl From<Verdict> for Status {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Pass => Self::Success,
+            Verdict::Fail => Self::Nonconforming,
+            Verdict::Inconclusive | Verdict::NotObserved | Verdict::Error => Self::NotJudged,
+        }
+    }
 }
 
 impl From<Status> for ExitCode {

@@ -63,6 +63,11 @@ impl Time {
         Self(ms.saturating_mul(1_000_000_000))
     }
 
+    /// From nanoseconds as records store them, to the nearest picosecond.
+    pub fn from_ns_f64(ns: f64) -> Self {
+        Self((ns * 1e3).round() as i64)
+    }
+
     /// In picoseconds.
     pub const fn as_ps(self) -> i64 {
         self.0
@@ -76,6 +81,11 @@ impl Time {
     /// In whole nanoseconds, rounded up: the form for a minimum.
     pub const fn as_ns_ceil(self) -> i64 {
         self.0.saturating_add(999).div_euclid(1000)
+    }
+
+    /// In nanoseconds with their fraction, as records store them.
+    pub const fn as_ns_f64(self) -> f64 {
+        self.0 as f64 / 1e3
     }
 
     /// In seconds.

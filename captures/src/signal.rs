@@ -42,6 +42,16 @@ impl Signal {
         NAMES[self as usize]
     }
 
+    /// The name in the sheets' pin tables.
+    pub fn pin_name(self) -> String {
+        match self {
+            Self::Rw => "R/W".to_owned(),
+            Self::Cs => "CSB".to_owned(),
+            data if data <= Self::D7 => format!("DB{}", data as u8),
+            other => other.name().to_uppercase(),
+        }
+    }
+
     /// The signal that [`name`](Self::name) calls so, in any letter case.
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|signal| signal.name().eq_ignore_ascii_case(name))

@@ -54,10 +54,6 @@ pub enum Quantity {
 /// The least and the most that a table allows.
 pub type Limits = (Option<f64>, Option<f64>);
 
-pub fn nanoseconds(time: Time) -> f64 {
-    time.as_ps() as f64 / 1e3
-}
-
 impl Quantity {
     pub fn all() -> impl Iterator<Item = Self> {
         let times = Operation::ALL.map(Self::Execution).into_iter().chain([Self::Oscillator]);
@@ -98,10 +94,10 @@ impl Quantity {
     pub fn limits(self, module: &Module) -> Limits {
         let (chip, hertz) = (&module.controller, |clock: Frequency| clock.as_hz() as f64);
         match self {
-            Self::Execution(operation) => (None, Some(nanoseconds(module.execution.slowest(operation)))),
+            Self::Execution(operation) => (None, Some(module.execution.slowest(operation).as_ns_f64())),
             Self::Oscillator => (None, None),
             Self::Bus(interval) => {
-                (None, module.safe_parallel_limits().map(|table| nanoseconds(interval.in_table(&table))))
+                (None, module.safe_parallel_limits().map(|table| interval.in_table(&table).as_ns_f64()))
             }
             Self::I2cClock => (chip.i2c.as_ref().map(|table| hertz(table.max_clock)), None),
             Self::SpiClock => {
@@ -197,7 +193,7 @@ impl Figure {
     /// A value in this figure's unit, written for people.
     pub fn show(&self, value: f64) -> String {
         match self.unit.as_str() {
-            "ns" => Time::from_ps((value * 1e3).round() as i64).to_string(),
+            "ns" => Time::from_ns_f64(value).to_string(),
             "Hz" => Frequency::from_hz(value.round() as u64).to_string(),
             "mA" => Current::from_amps(value / 1e3).to_string(),
             unit => format!("{value} {unit}"),

@@ -3,7 +3,7 @@
 use lcdconform_base::{Frequency, Time};
 use lcdconform_modules::{Controller, Module, Operation};
 
-use super::figure::{Figure, Interval, Quantity, Standing, nanoseconds};
+use super::figure::{Figure, Interval, Quantity, Standing};
 use super::record::{Characterization, Fit};
 use super::topic::{self, Topic};
 
@@ -38,8 +38,7 @@ pub fn identify(record: &mut Characterization, module: &Module, known: &[Control
 fn oscillators(record: &Characterization, chip: &Controller) -> Vec<(f64, f64)> {
     let range = |operation: Operation| {
         let figure = record.figure(Quantity::Execution(operation))?;
-        let clocks =
-            nanoseconds(chip.execution.typical(operation)) * chip.execution.oscillator.as_hz() as f64;
+        let clocks = chip.execution.typical(operation).as_ns_f64() * chip.execution.oscillator.as_hz() as f64;
         Some((clocks / figure.high?, clocks / figure.low.unwrap_or(0.0)))
     };
     TIMED.into_iter().filter_map(range).collect()
@@ -88,7 +87,7 @@ fn against_times(record: &Characterization, chip: &Controller) -> Option<String>
 /// A real part is quicker than its table, so only needing more than the table tells anything.
 fn against_bus(record: &Characterization, chip: &Controller) -> Option<String> {
     let longest = |interval: Interval| {
-        let time = chip.parallel.as_ref().map(|table| nanoseconds(interval.in_table(table)));
+        let time = chip.parallel.as_ref().map(|table| interval.in_table(table).as_ns_f64());
         (Quantity::Bus(interval), (None, time))
     };
     let slowest = |quantity: Quantity, period: Option<Time>| {
@@ -107,17 +106,14 @@ fn against_bus(record: &Characterization, chip: &Controller) -> Option<String> {
 }
 
 fn against_behaviour(record: &Characterization, module: &Module, chip: &Controller) -> Vec<String> {
-    let one_of = |flag: bool, set: &str, clear: &str| vec![if flag { set } else { clear }.to_owned()];
     // A chip is sold with several ROMs. Only its version of the one that was seen is its own.
     let other_roms =
         lcdconform_modules::Font::ALL.into_iter().filter(|font| !chip.font.variants().contains(font));
     let vouched_for = (chip.id == module.controller.id).then_some(module.font);
     let fonts = [chip.font].into_iter().chain(vouched_for).chain(other_roms);
     let addresses = chip.i2c.iter().flat_map(|table| &table.addresses);
-    let expectations: [(Topic, Vec<String>); 5] = [
-        (topic::LINES_AT_RESET, one_of(chip.reset.two_lines, "2", "1")),
-        (topic::ADDRESS_LAG, one_of(chip.address_lag > Time::ZERO, topic::LATE, topic::AT_ONCE)),
-        (topic::SECOND_TABLE, one_of(chip.extended_instructions, topic::PRESENT, topic::ABSENT)),
+    let stated = topic::stated_by(chip).map(|(topic, value)| (topic, vec![value.to_owned()]));
+    let alternatives: [(Topic, Vec<String>); 2] = [
         (topic::FONT, fonts.map(|font| font.to_string()).collect()),
         (topic::I2C_ADDRESS, addresses.map(ToString::to_string).collect()),
     ];
@@ -125,5 +121,5 @@ fn against_behaviour(record: &Characterization, module: &Module, chip: &Controll
         let seen = &record.behaviour(key).filter(|seen| !allowed.contains(&seen.value))?.value;
         Some(format!("{name}: {seen}, not {}", allowed.first()?))
     };
-    expectations.into_iter().filter_map(contradicted).collect()
+    stated.into_iter().chain(alternatives).filter_map(contradicted).collect()
 }

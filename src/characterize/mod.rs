@@ -71,9 +71,5 @@ pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
         files::save(&folder.join(record::FILE_NAME), serde_json::to_vec_pretty(&record))?;
     }
     outcome.map_err(Failure::rig)?;
-    Ok(match record.verdict {
-        Verdict::Pass => Status::Success,
-        Verdict::Fail => Status::Nonconforming,
-        _ => Status::NotJudged,
-    })
+    Ok(record.verdict.into())
 }

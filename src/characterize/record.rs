@@ -94,7 +94,7 @@ impl Characterization {
             simulated: rig.simulated,
             firmware: rig.firmware,
             emulation,
-            resolution_ns: rig.resolution.as_ps() as f64 / 1e3,
+            resolution_ns: rig.resolution.as_ns_f64(),
             figures: Vec::new(),
             behaviours: Vec::new(),
             unmeasured: Vec::new(),

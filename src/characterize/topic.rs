@@ -1,5 +1,8 @@
 //! The behaviours that more than one file speaks of, each as its key in records and its name, and their values.
 
+use lcdconform_base::Time;
+use lcdconform_modules::Controller;
+
 pub type Topic = (&'static str, &'static str);
 
 pub const COLD_DDRAM: Topic = ("ddram-at-power-on", "DDRAM at power-on");
@@ -19,6 +22,15 @@ pub const AT_ONCE: &str = "the new one";
 pub const SECOND_TABLE: Topic = ("second-table", "second instruction table");
 pub const PRESENT: &str = "present";
 pub const ABSENT: &str = "absent";
+
+/// The behaviour that a controller's file states.
+pub fn stated_by(chip: &Controller) -> [(Topic, &'static str); 3] {
+    [
+        (LINES_AT_RESET, if chip.reset.two_lines { "2" } else { "1" }),
+        (ADDRESS_LAG, if chip.address_lag > Time::ZERO { LATE } else { AT_ONCE }),
+        (SECOND_TABLE, if chip.extended_instructions { PRESENT } else { ABSENT }),
+    ]
+}
 
 /// Where a write to an undefined DDRAM address lands.
 pub fn write_at(address: u8, two_lines: bool) -> (String, String) {

@@ -64,5 +64,5 @@ pub fn run(args: Args, console: &mut Console) -> Result<Status, Failure> {
     }
     console.json(&record);
     text::print(&record, &judged, console);
-    Ok(record.status())
+    Ok(record.verdict.into())
 }

@@ -12,7 +12,7 @@ use lcdconform_steps::Verdict;
 use serde::{Deserialize, Serialize};
 
 use super::source::Reading;
-use crate::status::Status;
+use crate::console::count;
 
 /// The version of the record's format.
 pub const CHECK_SCHEMA: u32 = 1;
@@ -183,11 +183,15 @@ impl CheckRecord {
         }
     }
 
-    pub fn status(&self) -> Status {
-        match self.verdict {
-            Verdict::Pass => Status::Success,
-            Verdict::Fail => Status::Nonconforming,
-            _ => Status::NotJudged,
-        }
+    /// How many findings have this severity.
+    pub fn number_of(&self, severity: Severity) -> usize {
+        self.findings.iter().filter(|finding| finding.severity == severity).count()
+    }
+
+    /// What a pass must be read with, such as "2 warnings".
+    pub fn reservations(&self) -> Vec<String> {
+        let kinds = [(Severity::Warning, "warning"), (Severity::Inconclusive, "undecided check")];
+        let present = kinds.into_iter().filter(|&(severity, _)| self.number_of(severity) > 0);
+        present.map(|(severity, noun)| count(self.number_of(severity), noun)).collect()
     }
 }

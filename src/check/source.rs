@@ -103,12 +103,13 @@ impl Judged {
 }
 
 impl Source {
-    /// Streams the changes to `sink`, and returns how long the capture lasts.
-    pub fn read(&self, mut sink: impl FnMut(&[Change]) -> ControlFlow<()>) -> Result<Time, Failure> {
+    /// Streams the changes to `sink`, each batch with the time read so far, and returns how long the capture lasts.
+    pub fn read(&self, mut sink: impl FnMut(&[Change], Time) -> ControlFlow<()>) -> Result<Time, Failure> {
         let mut start = None;
         let end = self.capture.read(&self.map, |changes| {
             start = start.or(changes.first().map(|first| first.time));
-            sink(changes)
+            let Some((start, last)) = start.zip(changes.last()) else { return ControlFlow::Continue(()) };
+            sink(changes, last.time - start)
         });
         Ok(end.map_err(Failure::input)? - start.unwrap_or_default())
     }
@@ -181,11 +182,9 @@ impl CaptureOptions {
         let mut monitor = Monitor::new(&module, source.map.signals(), source.capture.period(), &options);
         let reading = |duration: Time| Reading { module: &module, source: &source, duration };
         let _ = look(&mut monitor, reading(Time::ZERO));
-        let mut start: Option<Time> = None;
-        let duration = source.read(|changes| {
+        let duration = source.read(|changes, so_far| {
             monitor.feed(changes);
-            let Some(last) = changes.last() else { return ControlFlow::Continue(()) };
-            look(&mut monitor, reading(last.time - *start.get_or_insert(changes[0].time)))
+            look(&mut monitor, reading(so_far))
         })?;
         let report = monitor.finish();
         let _ = look(&mut monitor, reading(duration));

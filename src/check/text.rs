@@ -9,7 +9,7 @@ use lcdconform_steps::Verdict;
 
 use super::Judged;
 use super::record::{CheckRecord, SnapshotCheck};
-use crate::console::{BAD, Console, DOUBT, FAINT, GOOD, STRONG, paint};
+use crate::console::{BAD, Console, DOUBT, FAINT, GOOD, STRONG, count, paint};
 
 pub fn print(record: &CheckRecord, judged: &Judged, console: &mut Console) {
     let capture = &record.capture;
@@ -44,14 +44,6 @@ pub fn print(record: &CheckRecord, judged: &Judged, console: &mut Console) {
             "If the glass is blank all the same, check the contrast voltage, the backlight and the supply.",
         ));
     }
-}
-
-fn count(number: u64, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-fn time(nanoseconds: f64) -> Time {
-    Time::from_ps((nanoseconds * 1e3).round() as i64)
 }
 
 fn style(severity: Severity) -> Style {
@@ -129,11 +121,14 @@ fn print_margins(record: &CheckRecord, module: &Module, console: &mut Console) {
         format_args!("\n{:width$}  {:>11}  {:>13}  {:>12}", "", "worst", "limit", "margin"),
     ));
     for Margin { name, worst_ns, limit_ns, is_maximum, margin_ns, severity, .. } in &record.margins {
-        let limit = format!("{} {}", if *is_maximum { "≤" } else { "≥" }, time(*limit_ns));
-        let margin = format!("{}{}", if *margin_ns > 0.0 { "+" } else { "" }, time(*margin_ns));
+        let limit = format!("{} {}", if *is_maximum { "≤" } else { "≥" }, Time::from_ns_f64(*limit_ns));
+        let margin = format!("{}{}", if *margin_ns > 0.0 { "+" } else { "" }, Time::from_ns_f64(*margin_ns));
         let mark =
             severity.map(|severity| format!("  {}", paint(style(severity), severity))).unwrap_or_default();
-        console.line(format_args!("{name:width$}  {:>11}  {limit:>13}  {margin:>12}{mark}", time(*worst_ns)));
+        console.line(format_args!(
+            "{name:width$}  {:>11}  {limit:>13}  {margin:>12}{mark}",
+            Time::from_ns_f64(*worst_ns)
+        ));
     }
     if let Some(oscillator) = record.slowest_safe_oscillator_hz.map(Frequency::from_hz) {
         let (typical, slowest) = (module.execution.oscillator, module.execution.slowest_oscillator);
@@ -174,29 +169,17 @@ fn difference(expected: &Frame, actual: &Frame) -> String {
         actual.cells().filter(|&(row, column, cell)| expected.cell(row, column) != cell).collect();
     match differing.first() {
         Some((row, column, _)) if size(expected) == size(actual) => {
-            format!(
-                "{}, the first in row {}, column {}",
-                count(differing.len() as u64, "cell"),
-                row + 1,
-                column + 1
-            )
+            format!("{}, the first in row {}, column {}", count(differing.len(), "cell"), row + 1, column + 1)
         }
         _ => format!("it is {}, and the snapshot {}", size(actual), size(expected)),
     }
 }
 
 fn verdict(record: &CheckRecord) -> String {
-    let listed = [(Severity::Warning, "warning"), (Severity::Inconclusive, "undecided check")].map(
-        |(severity, noun)| {
-            let number = record.findings.iter().filter(|finding| finding.severity == severity).count();
-            (number > 0).then(|| format!(", {}", count(number as u64, noun)))
-        },
-    );
+    let listed: String = record.reservations().iter().map(|phrase| format!(", {phrase}")).collect();
     match (record.verdict, &record.reason) {
         (Verdict::Fail, Some(reason)) => format!("{}: {reason}", paint(BAD, "fail")),
         (verdict, Some(reason)) => format!("{}: {reason}", paint(DOUBT, verdict)),
-        (verdict, None) => {
-            format!("{}: no error{}", paint(GOOD, verdict), listed.into_iter().flatten().collect::<String>())
-        }
+        (verdict, None) => format!("{}: no error{listed}", paint(GOOD, verdict)),
     }
 }

@@ -61,12 +61,11 @@ impl Comparison {
         if strict && self.count(Impact::Unknown) > 0 {
             self.doubts.push("some differences are unknown, and --strict is set".to_owned());
         }
-        let status;
-        (self.verdict, status) = match () {
-            () if self.count(Impact::Breaking) > 0 => (Verdict::Fail, Status::Nonconforming),
-            () if self.doubts.is_empty() => (Verdict::Pass, Status::Success),
-            () => (Verdict::Inconclusive, Status::NotJudged),
+        self.verdict = match () {
+            () if self.count(Impact::Breaking) > 0 => Verdict::Fail,
+            () if self.doubts.is_empty() => Verdict::Pass,
+            () => Verdict::Inconclusive,
         };
-        status
+        self.verdict.into()
     }
 }

@@ -69,22 +69,16 @@ fn figure(quantity: Quantity, sheet: &Module, was: Option<&Figure>, is: Option<&
 
 /// The little that a module file says of the behaviour that was probed on the candidate.
 fn stated_by(sheet: &Module, probed: &Characterization) -> Vec<Behaviour> {
-    let chip = &sheet.controller;
-    let lags = chip.address_lag > lcdconform_base::Time::ZERO;
+    let of_the_chip =
+        topic::stated_by(&sheet.controller).map(|(topic, value)| (topic, Some(value.to_owned())));
     let stated = [
         (topic::FONT, Some(sheet.font.to_string())),
         (topic::I2C_ADDRESS, sheet.i2c_addresses.first().map(ToString::to_string)),
-        (topic::LINES_AT_RESET, Some(if chip.reset.two_lines { "2" } else { "1" }.into())),
-        (topic::ADDRESS_LAG, Some(if lags { topic::LATE } else { topic::AT_ONCE }.into())),
-        (
-            topic::SECOND_TABLE,
-            Some(if chip.extended_instructions { topic::PRESENT } else { topic::ABSENT }.into()),
-        ),
     ];
     let as_seen = |((key, _), value): (topic::Topic, Option<String>)| {
         Some(Behaviour { value: value?, ..probed.behaviour(key)?.clone() })
     };
-    stated.into_iter().filter_map(as_seen).collect()
+    stated.into_iter().chain(of_the_chip).filter_map(as_seen).collect()
 }
 
 fn behaviours(reference: &[Behaviour], candidate: &Characterization) -> Vec<Row> {

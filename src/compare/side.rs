@@ -4,14 +4,12 @@ use std::path::Path;
 
 use lcdconform_base::{TextFile, did_you_mean};
 use lcdconform_modules::Module;
-use lcdconform_steps::{Record, Run, Verdict};
+use lcdconform_steps::{MAX_RECORD_BYTES, Record, Run, Verdict};
 use serde::{Deserialize, Serialize};
 
 use crate::characterize::record::{self, Characterization};
+use crate::report::stored::RECORD;
 use crate::status::Failure;
-
-const RUN_FILE_NAME: &str = "record.json";
-const MAX_RECORD_BYTES: u64 = 256 << 20;
 
 pub struct Side {
     /// As it was typed.
@@ -42,7 +40,7 @@ impl Side {
             Some((path, id)) => (Path::new(path), Some(id)),
             None => (Path::new(input), None),
         };
-        let stored = [RUN_FILE_NAME, record::FILE_NAME].map(|name| path.join(name));
+        let stored = [RECORD, record::FILE_NAME].map(|name| path.join(name));
         let is_built_in = lcdconform_modules::module_source(input).is_some();
         let files: Vec<&Path> = match () {
             () if is_built_in => Vec::new(),
@@ -52,7 +50,7 @@ impl Side {
         };
         if files.is_empty() && path.is_dir() && !is_built_in {
             return Err(Failure::input(format!(
-                "{}: this folder holds no {RUN_FILE_NAME} or {}; give one that `run --out` or `characterize --out` wrote",
+                "{}: this folder holds no {RECORD} or {}; give one that `run --out` or `characterize --out` wrote",
                 path.display(),
                 record::FILE_NAME
             )));

@@ -62,7 +62,7 @@ fn follow(
     mut step: impl FnMut(Time, Signals, Signals, &mut Console),
 ) -> Result<Time, Failure> {
     let mut levels = None;
-    source.read(|changes| {
+    source.read(|changes, _| {
         for change in changes {
             if let Some(before) = levels.replace(change.levels) {
                 step(change.time, before, change.levels, console);

@@ -10,7 +10,6 @@ use sha2::{Digest, Sha256};
 
 use super::criteria::Criteria;
 use super::label::Label;
-use super::remarks::counted;
 use super::sampling::Plan;
 use super::sighting::Sighting;
 
@@ -332,7 +331,7 @@ impl Soak {
 impl fmt::Display for Soak {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { cycles, failed_cycles, unjudged_cycles, .. } = self;
-        write!(formatter, "{} in {}", counted(*cycles, "cycle"), span(self.seconds))?;
+        write!(formatter, "{} in {}", crate::console::count(*cycles, "cycle"), span(self.seconds))?;
         if !self.finished {
             write!(formatter, " of {}, unfinished", span(self.planned_seconds))?;
         }

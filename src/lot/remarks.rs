@@ -8,13 +8,9 @@ use super::entry::{Entry, Outcome, Waiver};
 use super::inspection::is_outside;
 use super::state::{Decision, Lot, Tally};
 use super::unit::{Unit, describe, describe_void};
+use crate::console::count;
 
 const SERIALS_NAMED: usize = 8;
-
-pub fn counted(count: impl Into<u64>, noun: &str) -> String {
-    let count = count.into();
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 fn some_of(serials: impl Iterator<Item = impl ToString>) -> String {
     let serials: Vec<String> = serials.map(|serial| serial.to_string()).collect();
@@ -28,7 +24,7 @@ pub fn reason(lot: &Lot) -> String {
     let (tallies, decision) = (lot.tallies(), lot.decision());
     let says = |tally: &Tally| {
         let Tally { class, plan, judged, defective, .. } = tally;
-        let found = counted(*defective, &format!("{class} defective"));
+        let found = count(*defective, &format!("{class} defective"));
         match decision {
             Decision::Rejected => tally
                 .rejects()
@@ -42,7 +38,7 @@ pub fn reason(lot: &Lot) -> String {
             }
             _ => (!tally.is_complete()).then(|| {
                 let short = plan.sample_size.saturating_sub(*judged).max(tally.awaiting.len() as u32);
-                format!("the {class} sample is {} short", counted(short, "unit"))
+                format!("the {class} sample is {} short", count(short, "unit"))
             }),
         }
     };

@@ -8,9 +8,9 @@ use lcdconform_steps::{
     Measurement, Record, Regression, RegressionKind, Run, ScenarioResult, Shard, Verdict,
 };
 
+use super::files;
 use super::stored::{self, BaselineFacts, Stored, StoredRun};
-use super::{count, files};
-use crate::console::{BAD, Console, FAINT, paint};
+use crate::console::{BAD, Console, FAINT, count, paint};
 use crate::run::text;
 use crate::status::Failure;
 

@@ -116,10 +116,17 @@ fn report_check(
     let reason = record.reason.as_deref().unwrap_or("no error");
     console.line(format_args!("{verdict}: {}: {reason}", record.capture.file));
     args.out.iter().for_each(|folder| files::print_place(folder, console));
-    Ok(record.status())
+    Ok(record.verdict.into())
 }
 
-/// A number with its noun.
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+/// The items with equal keys together, in the order in which the keys first come.
+pub fn grouped<K: PartialEq, T>(items: impl IntoIterator<Item = (K, T)>) -> Vec<(K, Vec<T>)> {
+    let mut groups: Vec<(K, Vec<T>)> = Vec::new();
+    for (key, item) in items {
+        match groups.iter_mut().find(|(known, _)| *known == key) {
+            Some((_, group)) => group.push(item),
+            None => groups.push((key, vec![item])),
+        }
+    }
+    groups
 }

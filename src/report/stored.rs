@@ -5,15 +5,14 @@ use std::path::{Path, PathBuf};
 use jiff::Timestamp;
 use lcdconform_base::TextFile;
 use lcdconform_modules::Module;
-use lcdconform_steps::{RECORD_SCHEMA, Record, Run, Verdict};
+use lcdconform_steps::{MAX_RECORD_BYTES, RECORD_SCHEMA, Record, Run, Verdict};
 use serde::{Deserialize, Serialize};
 
-use super::count;
 use crate::check::record::{CHECK_SCHEMA, CheckRecord};
+use crate::console::count;
 use crate::status::Failure;
 
 pub const RECORD: &str = "record.json";
-const MAX_BYTES: u64 = 256 << 20;
 
 pub enum Stored {
     Run(Box<StoredRun>),
@@ -76,7 +75,7 @@ impl Stored {
             schema: u32,
             kind: Option<String>,
         }
-        let file = TextFile::read_up_to(path, MAX_BYTES).map_err(Failure::input)?;
+        let file = TextFile::read_up_to(path, MAX_RECORD_BYTES).map_err(Failure::input)?;
         let (name, text) = (file.name(), file.text());
         let malformed = |error: serde_json::Error| {
             let cure = "give the record.json that `run --out` or `check --out` wrote";

@@ -33,9 +33,9 @@ pub fn interval(scenario: &ScenarioResult, waveform: &Waveform, module: &Module)
     let report =
         monitor::judge_with(&stricter, waveform, &Options { already_running: true, ..Options::default() });
     let mut finding = report.finding(rule)?.clone();
-    let driven = Time::from_ps((finding.worst_ns? * 1e3).round() as i64);
+    let driven = Time::from_ns_f64(finding.worst_ns?);
     finding.message = format!("{name} was driven at {driven}, and a good module works from {limit} on");
-    (finding.severity, finding.limit_ns) = (Severity::Note, Some(limit.as_ps() as f64 / 1e3));
+    (finding.severity, finding.limit_ns) = (Severity::Note, Some(limit.as_ns_f64()));
     (finding.cause, finding.cure, finding.decisive_rate_hz) = (String::new(), String::new(), None);
     Some(finding)
 }

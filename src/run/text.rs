@@ -6,6 +6,7 @@ use lcdconform_modules::{Font, Module};
 use lcdconform_steps::{FrameCheck, Record, Run, ScenarioResult, Verdict};
 
 use crate::console::{BAD, Console, DOUBT, FAINT, GOOD, STRONG, paint};
+use crate::report::grouped;
 
 /// One fault often fails dozens of scenarios, and the first few tell the story.
 const FAILURES_IN_FULL: usize = 3;
@@ -117,15 +118,9 @@ fn names(scenarios: &[&ScenarioResult]) -> String {
 
 /// One line for each reason that scenarios had for this verdict.
 fn print_reasons(run: &Run, verdict: Verdict, console: &mut Console) {
-    let mut groups: Vec<(&str, Vec<&ScenarioResult>)> = Vec::new();
-    for scenario in run.scenarios.iter().filter(|scenario| scenario.verdict == verdict) {
-        let reason = scenario.reason.as_deref().unwrap_or_default();
-        match groups.iter_mut().find(|(other, _)| *other == reason) {
-            Some((_, group)) => group.push(scenario),
-            None => groups.push((reason, vec![scenario])),
-        }
-    }
-    for (reason, group) in groups {
+    let scenarios = run.scenarios.iter().filter(|scenario| scenario.verdict == verdict);
+    let reasons = scenarios.map(|scenario| (scenario.reason.as_deref().unwrap_or_default(), scenario));
+    for (reason, group) in grouped(reasons) {
         let which =
             if let [only] = group[..] { only.id.clone() } else { format!("{} scenarios", group.len()) };
         console

@@ -32,8 +32,8 @@ mod verdict;
 pub use library::{Phrase, phrases};
 pub use plan::{Plan, Selection};
 pub use record::{
-    FrameCheck, Measurement, Mismatch, RECORD_SCHEMA, Record, RecordError, Regression, RegressionKind, Run,
-    ScenarioResult, Shard,
+    FrameCheck, MAX_RECORD_BYTES, Measurement, Mismatch, RECORD_SCHEMA, Record, RecordError, Regression,
+    RegressionKind, Run, ScenarioResult, Shard,
 };
 pub use runner::{Finished, Next, Runner};
 pub use session::Snapshot;

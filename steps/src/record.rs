@@ -17,7 +17,8 @@ use crate::{Evidence, Verdict};
 /// The version of the record's format.
 pub const RECORD_SCHEMA: u32 = 1;
 
-const MAX_RECORD_BYTES: u64 = 256 << 20;
+/// The largest record that is read.
+pub const MAX_RECORD_BYTES: u64 = 256 << 20;
 
 /// A record that cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -332,7 +333,7 @@ impl Measurement {
     /// A figure in this measurement's unit, written for people.
     pub fn show(&self, figure: f64) -> String {
         match self.unit.as_str() {
-            "ns" => Time::from_ps((figure * 1e3).round() as i64).to_string(),
+            "ns" => Time::from_ns_f64(figure).to_string(),
             "mA" => Current::from_amps(figure / 1e3).to_string(),
             "V" => Voltage::from_volts(figure).to_string(),
             unit => format!("{figure} {unit}"),

@@ -10,7 +10,7 @@ use cucumber::runner::Basic;
 use cucumber::step::{Collection, Context};
 use futures::executor::block_on_stream;
 use futures::future::{self, FutureExt, LocalBoxFuture};
-use lcdconform_bench::{Identity, Offers, Rig};
+use lcdconform_bench::{Identity, Rig};
 use lcdconform_captures::Waveform;
 
 use crate::session::{Outcome, Session};
@@ -93,11 +93,6 @@ impl Runner {
     /// Leaves out the search for a failed run's likely cause, which takes longer than the run.
     pub fn without_diagnosis(self) -> Self {
         Self { diagnoses: false, ..self }
-    }
-
-    /// What the rig can do.
-    pub fn offers(&self) -> Offers {
-        self.rig.borrow().offers()
     }
 
     /// Runs the whole plan.

@@ -4,9 +4,8 @@ use lcdconform_base::{Time, Voltage};
 use lcdconform_captures::{Signal, Signals, Waveform};
 use lcdconform_emulator::{Part, PartSpec};
 use lcdconform_fixture::{Engine, Nanos, Op, Phase, Played, Port, Reply};
-use lcdconform_modules::Bus;
 
-use crate::{Identity, Offers, Question, Reading, Rig, RigError, Sight};
+use crate::{Identity, Offers, Question, Reading, Rig, RigError, Sight, clipped_lines};
 
 /// A part on a perfect fixture, with an adjustable supply, meters and an exact analyzer.
 #[derive(Debug)]
@@ -39,11 +38,6 @@ impl EmulatedRig {
     pub fn expecting_i2c_address(self, i2c_address: Option<u8>) -> Self {
         Self { i2c_address, ..self }
     }
-
-    /// The virtual time so far.
-    pub fn elapsed(&self) -> Time {
-        self.socket.time()
-    }
 }
 
 impl Rig for EmulatedRig {
@@ -62,12 +56,7 @@ impl Rig for EmulatedRig {
     }
 
     fn begin_scenario(&mut self) -> Result<(), RigError> {
-        use Signal::*;
-        let lines = match self.socket.part.spec().module.bus {
-            Bus::Parallel => Signals::DATA | Signals::of(&[Rs, Rw, E, Vdd]),
-            Bus::I2c => Signals::of(&[Scl, Sda, Vdd]),
-            Bus::Spi => Signals::of(&[Sclk, Sid, Cs, Rs, Vdd]),
-        };
+        let lines = Signals::of(clipped_lines(self.socket.part.spec().module.bus));
         self.socket.recording = Some((self.socket.time(), Waveform::new(lines, Time::ZERO)));
         self.socket.record(self.socket.time());
         // An analyzer is armed a moment before the stimulus, so the first edge is never its first sample.

@@ -10,4 +10,4 @@ pub mod timing;
 
 pub use emulated::EmulatedRig;
 pub use host::{Answers, Glyphs, Host, Mode, Pace};
-pub use rig::{Identity, Offers, Question, Reading, Rig, RigError, Sight};
+pub use rig::{Identity, Offers, Question, Reading, Rig, RigError, Sight, clipped_lines};

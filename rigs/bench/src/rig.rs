@@ -1,9 +1,10 @@
 //! The one trait between scenarios and modules.
 
 use lcdconform_base::{Current, Time, Voltage};
-use lcdconform_captures::Waveform;
+use lcdconform_captures::{Signal, Waveform};
 use lcdconform_emulator::Frame;
 use lcdconform_fixture::{EngineError, Op, Reply};
+use lcdconform_modules::Bus;
 
 use crate::hardware::HardwareError;
 
@@ -130,5 +131,15 @@ pub trait Rig {
     /// Reads a meter. An operator may give no reading.
     fn measure(&mut self, _reading: Reading) -> Result<Option<f64>, RigError> {
         Err(RigError::Lacks("meter"))
+    }
+}
+
+/// The lines that a rig records of a bus, in the order of an analyzer's channels.
+pub fn clipped_lines(bus: Bus) -> &'static [Signal] {
+    use Signal::*;
+    match bus {
+        Bus::Parallel => &[D0, D1, D2, D3, D4, D5, D6, D7, Rs, Rw, E, Vdd],
+        Bus::I2c => &[Scl, Sda, Vdd],
+        Bus::Spi => &[Sclk, Sid, Cs, Rs, Vdd],
     }
 }

@@ -5,9 +5,9 @@
 use std::collections::VecDeque;
 
 use lcdconform_base::{Time, Voltage};
+use lcdconform_bench::clipped_lines;
 use lcdconform_captures::{Signal, Signals};
 use lcdconform_emulator::Part;
-use lcdconform_modules::Bus;
 
 use crate::chip::Pads;
 use crate::journal::Event;
@@ -22,16 +22,6 @@ const SDA_IN: u32 = 1 << 22;
 
 /// Out through one shifter and back through another.
 const ROUND_TRIP: Time = Time::from_ns(10);
-
-/// The lines on the analyzer's channels, from channel 0 on. The mark is on the next.
-pub fn clipped_lines(bus: Bus) -> &'static [Signal] {
-    use Signal::*;
-    match bus {
-        Bus::Parallel => &[D0, D1, D2, D3, D4, D5, D6, D7, Rs, Rw, E, Vdd],
-        Bus::I2c => &[Scl, Sda, Vdd],
-        Bus::Spi => &[Sclk, Sid, Cs, Rs, Vdd],
-    }
-}
 
 pub struct Board {
     pub part: Part,

@@ -121,7 +121,7 @@ fn open_ports(args: &Args, bus: Bus, serial_port: &str, world: &Remote) -> io::R
         probe::USB_ID
     );
     for (channel, line) in
-        board::clipped_lines(bus).iter().map(|signal| signal.name()).chain(["mark"]).enumerate()
+        lcdconform_bench::clipped_lines(bus).iter().map(|signal| signal.name()).chain(["mark"]).enumerate()
     {
         let _ = writeln!(rig, "{line} = {channel}");
     }

@@ -16,7 +16,7 @@ pub fn shrink(
     model: &Model,
     mut steps: Vec<Step>,
     mut trial: impl FnMut(&[Step]) -> Result<Option<usize>, RigError>,
-) -> Result<Vec<Step>, RigError> {
+) -> Result<(), RigError> {
     let mut tried: Vec<Vec<Step>> = Vec::new();
     'shorter: loop {
         for mut candidate in candidates(model, &steps) {
@@ -29,7 +29,7 @@ pub fn shrink(
                 }
             }
         }
-        return Ok(steps);
+        return Ok(());
     }
 }
 

@@ -8,9 +8,10 @@ use serde::Deserialize;
 
 use super::gauge::gauge;
 use super::glass::{Painter, Paths};
-use super::{diagram, grouped, instant, sentence, severity_tone, time, tone, word};
+use super::{diagram, instant, sentence, severity_tone, time, tone, word};
 use crate::check::record::CheckRecord;
-use crate::report::{count, rules};
+use crate::console::count;
+use crate::report::{grouped, rules};
 
 #[derive(Template)]
 #[template(path = "report/capture.html")]
@@ -52,15 +53,10 @@ impl<'a> Page<'a> {
     }
 
     fn meaning(&self) -> String {
-        let number = |severity: Severity| {
-            self.record.findings.iter().filter(|found| found.severity == severity).count()
-        };
-        let listed = [(Severity::Warning, "warning"), (Severity::Inconclusive, "undecided check")];
-        let listed = listed.into_iter().filter(|&(severity, _)| number(severity) > 0);
-        let listed: Vec<String> = listed.map(|(severity, noun)| count(number(severity), noun)).collect();
+        let (errors, listed) = (self.record.number_of(Severity::Error), self.record.reservations());
         match &self.record.reason {
-            Some(_) if self.record.finished && number(Severity::Error) > 0 => {
-                format!("The traffic has {}:", count(number(Severity::Error), "error"))
+            Some(_) if self.record.finished && errors > 0 => {
+                format!("The traffic has {}:", count(errors, "error"))
             }
             Some(reason) => sentence(reason),
             None if listed.is_empty() => {

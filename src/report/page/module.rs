@@ -8,8 +8,9 @@ use lcdconform_steps::{FrameCheck, Measurement, Run, ScenarioResult, Verdict};
 
 use super::gauge::gauge;
 use super::glass::{Painter, Paths};
-use super::{grouped, matrix, tone};
+use super::{matrix, tone};
 use crate::report::baseline::{KINDS, is_of_the_stimulus};
+use crate::report::grouped;
 
 /// A run this short is shown with every scenario unfolded.
 const SHORT_RUN: usize = 24;
@@ -194,7 +195,7 @@ impl Feature<'_> {
     pub fn frames(&self) -> String {
         match self.entries.iter().map(|entry| entry.matches().len()).sum() {
             0 => String::new(),
-            number => format!(", {}", crate::report::count(number, "frame")),
+            number => format!(", {}", crate::console::count::<usize>(number, "frame")),
         }
     }
 

@@ -7,8 +7,9 @@ use lcdconform_steps::Verdict;
 use super::glass::Paths;
 use super::module::Section;
 use super::{date, diagram, instant, sentence, severity_tone, tone, word};
+use crate::console::count;
 use crate::report::stored::StoredRun;
-use crate::report::{baseline, count};
+use crate::report::{baseline, grouped};
 use crate::run::{self, text::counts};
 use crate::status::Status;
 
@@ -127,7 +128,7 @@ impl Page<'_> {
                 section.matrix.len()
             )),
         };
-        super::grouped(
+        grouped(
             self.sections.iter().filter_map(|section| Some((phrase(section)?, section.run.module.as_str()))),
         )
     }

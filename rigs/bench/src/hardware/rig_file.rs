@@ -13,6 +13,7 @@ use serde::Deserialize;
 
 use super::HardwareError;
 use super::serial::{AttachedPort, PortChoice};
+use crate::clipped_lines;
 
 const SCHEMA: u32 = 1;
 const TIMEOUTS: RangeInclusive<Time> = Time::from_ms(100)..=Time::from_ms(120_000);
@@ -301,12 +302,7 @@ impl RawFixture {
 
 impl RawAnalyzer {
     fn resolve(self, bus: Bus) -> Result<AnalyzerSetup, Mistake> {
-        use Signal::*;
-        let signals: &[Signal] = match bus {
-            Bus::Parallel => &[D0, D1, D2, D3, D4, D5, D6, D7, Rs, Rw, E, Vdd],
-            Bus::I2c => &[Scl, Sda, Vdd],
-            Bus::Spi => &[Sclk, Sid, Cs, Rs, Vdd],
-        };
+        let signals = clipped_lines(bus);
         let wanted: Vec<&str> = signals.iter().map(|signal| signal.name()).chain(["mark"]).collect();
         let mut given: BTreeMap<String, String> = BTreeMap::new();
         for (name, channel) in &self.channels {

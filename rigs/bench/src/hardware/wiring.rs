@@ -33,18 +33,9 @@ fn lines(setup: &AnalyzerSetup) -> Vec<Line<'_>> {
         name: signal.name(),
         channel,
         pulses: if *signal == Signal::Vdd { VDD_PULSES } else { VDD_PULSES + 1 + index },
-        place: format!("the socket's {} pin", pin_name(*signal)),
+        place: format!("the socket's {} pin", signal.pin_name()),
     });
     [mark].into_iter().chain(bus).collect()
-}
-
-fn pin_name(signal: Signal) -> String {
-    match signal {
-        Signal::Rw => "R/W".into(),
-        Signal::Cs => "CSB".into(),
-        data if data <= Signal::D7 => format!("DB{}", data as u8),
-        other => other.name().to_uppercase(),
-    }
 }
 
 /// One check for the analyzer, then one for each of its channels.

@@ -27,16 +27,6 @@ pub(crate) enum Axis {
     Amount(&'static str, u32, u32),
 }
 
-/// The name of a line in the sheets' pin tables.
-pub(crate) fn pin_name(signal: Signal) -> String {
-    match signal {
-        Signal::Rw => "R/W".to_owned(),
-        Signal::Cs => "CSB".to_owned(),
-        _ if (signal as u8) < 8 => format!("DB{}", signal as u8),
-        _ => signal.name().to_uppercase(),
-    }
-}
-
 impl Axis {
     /// What stands for it in a usage line.
     pub fn placeholder(self) -> &'static str {
@@ -76,7 +66,7 @@ impl Axis {
     /// A value as the user writes it.
     pub fn show(self, value: u32) -> String {
         match self {
-            Self::Line(_) => pin_name(Signal::ALL[value as usize]),
+            Self::Line(_) => Signal::ALL[value as usize].pin_name(),
             Self::Operation | Self::Instruction => Row::ALL[value as usize].1.to_owned(),
             Self::InstructionBit => Bit::ALL[value as usize].name.to_uppercase(),
             Self::DdramAddress | Self::CgramAddress => format!("{value:#04X}"),
@@ -93,7 +83,7 @@ impl Axis {
         let is_meant = |&value: &u32| match self {
             Self::Line(_) => {
                 let line = Signal::ALL[value as usize];
-                text == line.name() || text == plain(&pin_name(line)) || value < 8 && number == Some(value)
+                text == line.name() || text == plain(&line.pin_name()) || value < 8 && number == Some(value)
             }
             Self::Operation | Self::Instruction | Self::InstructionBit => text == plain(&self.show(value)),
             _ => number == Some(value),

@@ -7,10 +7,11 @@ mod defect;
 use std::fmt;
 
 use lcdconform_base::did_you_mean;
+use lcdconform_captures::Signal;
 use lcdconform_modules::{Bus, Module};
 
+use axis::Axis;
 pub(crate) use axis::DRIVER_COLUMNS;
-use axis::{Axis, pin_name};
 pub(crate) use defect::{Bit, Blemish, Defect, Limit, Row};
 
 /// A fault that cannot be had.
@@ -181,7 +182,8 @@ impl Fault {
             Defect::Bridged(first, second) | Defect::Swapped(first, second) => vec![first, second],
             _ => Vec::new(),
         };
-        let number = |line| module.pins.number(&pin_name(line)).or_else(|| module.pins.number(line.name()));
+        let number =
+            |line: Signal| module.pins.number(&line.pin_name()).or_else(|| module.pins.number(line.name()));
         lines.into_iter().filter_map(number).collect()
     }
 

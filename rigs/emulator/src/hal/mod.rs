@@ -162,7 +162,7 @@ impl Board {
         self.frame().text(self.wires.borrow().spec().font)
     }
 
-    /// The traffic since power-on, as a logic analyzer on the processor's pins sees it.
+    /// The traffic since power-on, as the processor and the module drive it. A short on a line does not show.
     pub fn waveform(&self) -> Waveform {
         self.wires.borrow().waveform()
     }

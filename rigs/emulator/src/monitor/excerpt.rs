@@ -5,7 +5,6 @@ use lcdconform_captures::{Change, Signals};
 
 use super::Excerpt;
 use super::ledger::Span;
-use super::report::nanoseconds;
 
 /// Changes shown on each side of the interval.
 const CONTEXT: usize = 4;
@@ -28,13 +27,13 @@ pub(super) fn cut(recent: &[Change], signals: Signals, span: Span) -> Option<Exc
         signals.iter().enumerate().map(|(bit, line)| u32::from(levels.has(line)) << bit).sum()
     };
     let changes =
-        shown.map(|change| (nanoseconds(change.time.max(early - reach)), bits(change.levels))).collect();
+        shown.map(|change| (change.time.max(early - reach).as_ns_f64(), bits(change.levels))).collect();
     let unshown = recent.get(stop).map_or(Time::MAX, |change| change.time);
     Some(Excerpt {
         signals: signals.iter().map(|signal| signal.name().to_owned()).collect(),
         changes,
-        end_ns: nanoseconds((late + reach).min(unshown)),
-        from_ns: nanoseconds(span.from),
-        to_ns: nanoseconds(span.to),
+        end_ns: (late + reach).min(unshown).as_ns_f64(),
+        from_ns: span.from.as_ns_f64(),
+        to_ns: span.to.as_ns_f64(),
     })
 }

@@ -5,7 +5,6 @@ use lcdconform_captures::{Change, Signals, rate_of};
 use lcdconform_modules::{Module, Operation};
 
 use super::limit::{Bound, Limit, bounds};
-use super::report::nanoseconds;
 use super::symptom::Symptom;
 use super::{Excerpt, Finding, Margin, Rule, Severity, excerpt};
 
@@ -258,11 +257,11 @@ impl Ledger {
             Some(Margin {
                 rule: limit.rule(),
                 name: limit.name().to_owned(),
-                worst_ns: nanoseconds(signed(limit, gauge.worst)),
-                limit_ns: nanoseconds(signed(limit, gauge.bound.strictest)),
+                worst_ns: signed(limit, gauge.worst).as_ns_f64(),
+                limit_ns: signed(limit, gauge.bound.strictest).as_ns_f64(),
                 is_maximum: limit.is_maximum(),
-                margin_ns: nanoseconds(gauge.worst - gauge.bound.strictest),
-                uncertainty_ns: nanoseconds(gauge.blur),
+                margin_ns: (gauge.worst - gauge.bound.strictest).as_ns_f64(),
+                uncertainty_ns: gauge.blur.as_ns_f64(),
                 severity: gauge.grade(gauge.worst).map(|(severity, _)| severity),
             })
         };
@@ -322,7 +321,7 @@ impl Ledger {
 
     fn describe_timing(&self, finding: &mut Finding, limit: Limit, value: Time, missed: Time) {
         let Some(gauge) = self.gauges[limit as usize] else { return };
-        (finding.worst_ns, finding.limit_ns) = (Some(nanoseconds(value)), Some(nanoseconds(missed)));
+        (finding.worst_ns, finding.limit_ns) = (Some(value.as_ns_f64()), Some(missed.as_ns_f64()));
         let (name, place) = (limit.name(), &finding.message);
         let side = if limit.is_maximum() { "maximum" } else { "minimum" };
         if finding.severity == Severity::Inconclusive {

@@ -212,12 +212,17 @@ impl Limit {
     }
 }
 
+/// The longest that a good part takes, by its sheet or by its controller's.
+pub(super) fn slowest(module: &Module, operation: Operation) -> Time {
+    module.execution.slowest(operation).max(module.controller.execution.slowest(operation))
+}
+
 /// The limits that apply to `module`, connected directly or through a backpack.
 pub(super) fn bounds(module: &Module, backpack: bool) -> Vec<(Limit, Bound)> {
     let chip = &module.controller;
     let mut bounds = start_up(module);
     bounds.extend(Operation::ALL.map(|operation| {
-        let slowest = module.execution.slowest(operation).max(chip.execution.slowest(operation));
+        let slowest = slowest(module, operation);
         (Limit::after(operation), Bound::both(Some(module.execution.typical(operation)), slowest))
     }));
     bounds.extend(parallel(module, backpack));

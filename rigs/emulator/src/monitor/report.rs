@@ -1,6 +1,6 @@
 //! What the monitor found. Everything but [`Report`] itself is plain data that records store, with times in nanoseconds.
 
-use lcdconform_base::{Frequency, Time};
+use lcdconform_base::Frequency;
 use serde::{Deserialize, Serialize};
 
 use super::{Rule, Severity};
@@ -149,8 +149,4 @@ pub struct TimedFrame {
     pub text: Vec<String>,
     /// The dots.
     pub frame: Frame,
-}
-
-pub(super) fn nanoseconds(time: Time) -> f64 {
-    time.as_ps() as f64 / 1e3
 }

@@ -19,37 +19,43 @@ pub(super) struct Frames {
     font: Font,
     kept: Vec<TimedFrame>,
     left_out: bool,
-    /// The first and the last change since the last frame.
-    redraw: Option<(Time, Time)>,
+    /// The first change since the last frame.
+    redraw_began: Option<Time>,
     last_change: Time,
 }
 
 impl Frames {
     pub fn new(module: &Module) -> Self {
         let Module { geometry, font, .. } = *module;
-        Self { geometry, font, kept: Vec::new(), left_out: false, redraw: None, last_change: Time::ZERO }
+        Self {
+            geometry,
+            font,
+            kept: Vec::new(),
+            left_out: false,
+            redraw_began: None,
+            last_change: Time::ZERO,
+        }
     }
 
     /// Takes an access before `core` does.
     #[inline]
     pub fn before(&mut self, access: &Access, core: &Core) {
-        let is_over = |(first, last): (Time, Time)| {
-            access.start - last >= PAUSE || access.start - first >= LONGEST_REDRAW
-        };
-        if self.redraw.is_some_and(is_over) || access.instruction() == Some(Instruction::Clear) {
+        let is_over =
+            |began: Time| access.start - self.last_change >= PAUSE || access.start - began >= LONGEST_REDRAW;
+        if self.redraw_began.is_some_and(is_over) || access.instruction() == Some(Instruction::Clear) {
             self.keep(core);
         }
         self.changed(access.end);
     }
 
     pub fn changed(&mut self, time: Time) {
-        self.redraw = Some((self.redraw.map_or(time, |(first, _)| first), time));
+        self.redraw_began.get_or_insert(time);
         self.last_change = time;
     }
 
     /// Ends the redraw under way.
     pub fn keep(&mut self, core: &Core) {
-        if self.redraw.take().is_some() && !self.left_out {
+        if self.redraw_began.take().is_some() && !self.left_out {
             let new = self.if_new(core);
             self.left_out = new.is_some() && self.kept.len() == MOST_FRAMES - 1;
             self.kept.extend(new.filter(|_| !self.left_out));

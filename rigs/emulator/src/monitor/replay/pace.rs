@@ -4,7 +4,7 @@ use lcdconform_base::{Frequency, Time};
 use lcdconform_modules::{Module, Operation};
 
 use crate::monitor::ledger::{Clues, Ledger, Span};
-use crate::monitor::limit::Limit;
+use crate::monitor::limit::{Limit, slowest};
 use crate::monitor::symptom::Symptom;
 use crate::monitor::{Access, AccessKind};
 use crate::{Ram, Registers};
@@ -27,13 +27,9 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn new(module: &Module, hides_polls: bool) -> Self {
-        let slowest = |operation| {
-            module.execution.slowest(operation).max(module.controller.execution.slowest(operation))
-        };
-        let (chip, slowest) = (&module.controller, Operation::ALL.map(slowest));
-        let slowdown =
-            chip.execution.oscillator.as_hz() as f64 / chip.execution.slowest_oscillator.as_hz() as f64;
-        let reset = Time::from_ps((chip.reset.busy.as_ps() as f64 * slowdown) as i64);
+        let (chip, slowest) =
+            (&module.controller, Operation::ALL.map(|operation| slowest(module, operation)));
+        let reset = chip.reset.busy.rescaled(chip.execution.oscillator, chip.execution.slowest_oscillator);
         Self {
             working: None,
             slowest,
