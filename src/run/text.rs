@@ -1,5 +1,7 @@
 //! A run's result, for people: a line for a module that passes, and the whole story of a failure.
 
+use std::fmt::Display;
+
 use anstyle::Style;
 use lcdconform_emulator::{Cell, Frame};
 use lcdconform_modules::{Font, Module};
@@ -34,11 +36,9 @@ pub fn print_run(run: &Run, module: &Module, verbose: bool, console: &mut Consol
     for verdict in [Verdict::Error, Verdict::Inconclusive, Verdict::NotObserved] {
         print_reasons(run, verdict, console);
     }
-    for scenario in &run.scenarios {
-        for warning in &scenario.warnings {
-            console.line(format_args!("  {} {}: {warning}", paint(DOUBT, "warning:"), scenario.id));
-        }
-    }
+    let warnings = (run.scenarios.iter())
+        .flat_map(|scenario| scenario.warnings.iter().map(move |warning| (warning.as_str(), scenario)));
+    print_remarks(paint(DOUBT, "warning:"), warnings, console);
     let mut notes: Vec<&String> = run.scenarios.iter().flat_map(|scenario| &scenario.notes).collect();
     notes.sort();
     notes.dedup();
@@ -120,11 +120,19 @@ fn names(scenarios: &[&ScenarioResult]) -> String {
 fn print_reasons(run: &Run, verdict: Verdict, console: &mut Console) {
     let scenarios = run.scenarios.iter().filter(|scenario| scenario.verdict == verdict);
     let reasons = scenarios.map(|scenario| (scenario.reason.as_deref().unwrap_or_default(), scenario));
-    for (reason, group) in grouped(reasons) {
+    print_remarks(paint(style(verdict), format_args!("{verdict}:")), reasons, console);
+}
+
+/// A line for each distinct remark, with the scenarios that it concerns.
+fn print_remarks<'a>(
+    label: impl Display,
+    remarks: impl Iterator<Item = (&'a str, &'a ScenarioResult)>,
+    console: &mut Console,
+) {
+    for (remark, group) in grouped(remarks) {
         let which =
             if let [only] = group[..] { only.id.clone() } else { format!("{} scenarios", group.len()) };
-        console
-            .line(format_args!("  {} {which}: {reason}", paint(style(verdict), format_args!("{verdict}:"))));
+        console.line(format_args!("  {label} {which}: {remark}"));
     }
 }
 
