@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use lcdconform_base::{TextFile, did_you_mean};
+use lcdconform_base::{TextFile, Time, did_you_mean};
 use lcdconform_modules::{
     Bus, Controller, ExecutionTimes, Figure, Module, Operation, ParallelLimits, controller_source,
     module_source,
@@ -266,6 +266,8 @@ fn controller_rows(controller: &Controller) -> Vec<Row> {
         table("Reset", &reset.source, [("power_on_wait", reset.power_on_wait), ("busy", reset.busy)]);
     rows.extend(table("Reset", &reset.source, [("two_lines", reset.two_lines)]));
     rows.extend(execution_rows(&controller.execution));
+    let quirks = [("address_lag", controller.address_lag), ("poll_wait", controller.poll_wait)];
+    rows.extend(table("Busy flag", "its file", quirks.into_iter().filter(|&(_, time)| time > Time::ZERO)));
     rows.extend(controller.parallel.iter().flat_map(parallel_rows));
     if let Some(bus) = &controller.i2c {
         let group = "I2C: times are minima";

@@ -71,6 +71,12 @@ fn every_module_replaces_itself() {
 }
 
 #[test]
+fn a_controller_that_wants_a_wait_before_a_poll_breaks_a_host_that_gives_none() {
+    let impact = |pair| row(&compare(pair).json(), "wait before a poll")["impact"].clone();
+    assert_eq!(["rf1602a amc1602gr", "amc1602gr rf1602a"].map(impact), ["breaking", "harmless"]);
+}
+
+#[test]
 fn the_rf1602a_does_not_replace_the_amc1602gr() {
     let answer = compare("amc1602gr rf1602a").exits(1).json();
     // From the two sheets: 150 and 30 ns against 140 and 0, 80 x 36 mm against 84 x 44, and so on.

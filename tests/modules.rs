@@ -38,6 +38,18 @@ fn figures_come_with_their_sections_and_the_sheets_errors() {
 }
 
 #[test]
+fn a_wait_before_a_poll_is_shown_and_a_slip_of_its_unit_is_refused() {
+    let shown = lcdconform(["modules", "st7066u", "--format", "json"]).exits(0).json();
+    assert_eq!(figure(&shown, "poll_wait")["figure"], "80 µs");
+    let (folder, text) = (tempfile::tempdir().unwrap(), lcdconform(["modules", "st7066u", "--toml"]).stdout);
+    std::fs::write(folder.path().join("own.toml"), text.replace("80 us", "80 ms")).unwrap();
+    lcdconform_in(folder.path(), ["modules", "own.toml"])
+        .exits(2)
+        .says("poll_wait = ")
+        .says("check its unit");
+}
+
+#[test]
 fn a_mistake_in_an_inspection_table_is_pointed_at() {
     let folder = tempfile::tempdir().unwrap();
     for (module, right, wrong, quoted, cure) in [

@@ -329,3 +329,13 @@ fn a_slide_that_was_never_answered_for_is_not_recorded_as_seen() {
     let frames = &record["runs"][0]["scenarios"][0]["frames"];
     assert!(frames.as_array().is_none_or(Vec::is_empty), "{frames}");
 }
+
+#[test]
+fn a_warning_that_several_scenarios_share_takes_one_line() {
+    let ran = words("run --module amc1602gr --tags @incoming --fault busy-stuck-low").exits(1);
+    let warnings: Vec<&str> = ran.stdout.lines().filter(|line| line.contains("warning:")).collect();
+    assert!(
+        matches!(warnings[..], [only] if only.contains("8 scenarios: the busy flag was low")),
+        "{warnings:?}"
+    );
+}

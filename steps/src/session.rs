@@ -129,6 +129,11 @@ impl Bench<'_> {
         self.scenario.step_text()
     }
 
+    /// Whether the scenario ends with this step.
+    pub fn is_last_step(&self) -> bool {
+        self.scenario.next_step == self.scenario.planned.steps.len()
+    }
+
     /// Whether a later step of a slide show looks at the glass too.
     pub fn more_slides_follow(&self) -> bool {
         let Current { planned, next_step, .. } = &*self.scenario;

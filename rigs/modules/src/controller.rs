@@ -3,7 +3,7 @@
 use lcdconform_base::{FileError, TextFile, Time};
 use serde::Deserialize;
 
-use crate::{Bus, ExecutionTimes, Font, I2cLimits, ParallelLimits, SpiLimits};
+use crate::{Bus, ExecutionTimes, Font, I2cLimits, Operation, ParallelLimits, SpiLimits};
 
 /// What happens at power-on.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
@@ -34,6 +34,9 @@ pub struct Controller {
     /// How long after the busy flag falls a RAM access moves the address counter, at the typical oscillator.
     #[serde(default)]
     pub address_lag: Time,
+    /// How long after a write or a read its datasheet wants the busy flag left alone.
+    #[serde(default)]
+    pub poll_wait: Time,
     /// Whether Function Set bit 0 selects the ST7032's second instruction table.
     #[serde(default)]
     pub extended_instructions: bool,
@@ -59,10 +62,16 @@ impl Controller {
         if controller.i2c.as_ref().is_some_and(|i2c| i2c.addresses.is_empty()) {
             return Err(file.error_at_key("i2c.addresses", "give at least one address"));
         }
-        match controller.execution.mistake() {
-            Some((key, cure)) => Err(file.error_at_key(&key, cure)),
-            None => Ok(controller),
+        if let Some((key, cure)) = controller.execution.mistake() {
+            return Err(file.error_at_key(&key, cure));
         }
+        // Otherwise no poll could ever show that the busy flag works.
+        if controller.poll_wait > controller.execution.typical(Operation::Clear) / 2 {
+            return Err(
+                file.error_at_key("poll_wait", "this must be at most half of `clear`: check its unit")
+            );
+        }
+        Ok(controller)
     }
 
     /// Whether it has this bus.

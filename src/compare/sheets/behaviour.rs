@@ -45,6 +45,10 @@ pub fn rows(pair: Pair<'_>) -> Vec<Row> {
         );
         let note = "an address read just as the busy flag falls is the old one";
         rows.push(row.breaking_if(candidate.address_lag > reference.address_lag, note));
+        let row =
+            Row::new(Behaviour, "wait before a poll", lag(reference.poll_wait), lag(candidate.poll_wait));
+        let note = "a host that polls the busy flag at once polls sooner than the datasheet allows";
+        rows.push(row.breaking_if(candidate.poll_wait > reference.poll_wait, note));
     }
     if pair[0].bus == pair[1].bus {
         rows.extend([false, true].into_iter().filter_map(|four_bit| init_flow(pair, four_bit)));

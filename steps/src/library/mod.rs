@@ -5,6 +5,7 @@ mod glass;
 mod memory;
 mod meter;
 mod parallel;
+mod polling;
 mod read_back;
 mod serial;
 mod start;

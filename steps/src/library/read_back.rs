@@ -1,12 +1,11 @@
 //! Steps that read RAM, the address counter and the busy flag.
 
 use lcdconform_base::Time;
-use lcdconform_fixture::{Ready, Register};
-use lcdconform_modules::Operation;
+use lcdconform_fixture::Register;
 
 use super::memory::Memory;
+use super::polling::{expect_rise_and_fall, measure_time};
 use super::{Definition, Need, Refusal, action, queue};
-use crate::Measurement;
 use crate::session::{Bench, Stop};
 
 pub(super) const STEPS: &[Definition] = &[
@@ -106,17 +105,7 @@ pub(super) const STEPS: &[Definition] = &[
         Need::ReadBack,
         "the busy flag rises and falls",
         "Polls it after the last write.",
-        |_| {
-            action(|bench| match poll(bench, None)?.2 {
-                Ready { last_busy: None, .. } => {
-                    Err(Stop::mismatch("the busy flag up", "low at the first poll", None))
-                }
-                Ready { ready: None, .. } => {
-                    Err(Stop::mismatch("the busy flag to fall", "up for four times the limit", None))
-                }
-                _ => Ok(()),
-            })
-        },
+        |_| action(expect_rise_and_fall),
     ),
 ];
 
@@ -144,53 +133,4 @@ pub(super) fn expect_status(bench: &mut Bench<'_>, address: u8) -> Result<(), St
         )
     };
     if status == address { Ok(()) } else { Err(Stop::mismatch(words(address), words(status), None)) }
-}
-
-/// Gives the operation that was polled for, and its limit.
-fn poll(bench: &mut Bench<'_>, own_limit: Option<Time>) -> Result<(Operation, Time, Ready), Stop> {
-    let operation =
-        bench.host.working_on().ok_or(Stop::Mistake("put this straight after a write or a read"))?;
-    let limit = own_limit.unwrap_or(bench.module.execution.slowest(operation));
-    bench.host.await_ready(limit);
-    let ready = bench
-        .flush()?
-        .waits
-        .pop()
-        .ok_or(Stop::Invalid("the fixture did not poll the busy flag".to_owned()))?;
-    Ok((operation, limit, ready))
-}
-
-fn measure_time(bench: &mut Bench<'_>, own_limit: Option<Time>) -> Result<(), Stop> {
-    let (operation, limit, Ready { last_busy, ready, .. }) = poll(bench, own_limit)?;
-    let (times, limit) = (&bench.module.execution, limit.as_ns_ceil());
-    let Some(last_busy) = last_busy.map(i64::from) else {
-        return Err(Stop::Undecided(
-            "the busy flag was low at the first poll, so it timed nothing".to_owned(),
-        ));
-    };
-    // One poll was put at the limit. A part that was not busy at that one, or later, is inside it.
-    let is_late = last_busy >= limit;
-    let middle = ready.map_or(last_busy, |ready| (last_busy + i64::from(ready)) / 2);
-    let time = if is_late { middle.max(limit + 1) } else { middle.min(limit) };
-    let measurement =
-        Measurement::new(format!("{operation} time"), time as f64, "ns", None, Some(limit as f64));
-    let expected = format!(
-        "{} (the sheet has {} at {})",
-        measurement.limits(),
-        times.typical(operation),
-        times.oscillator
-    );
-    let (time, oscillator) = (Time::from_ns(time), times.implied_oscillator(operation, Time::from_ns(time)));
-    bench.record(measurement);
-    match ready {
-        _ if !is_late => Ok(()),
-        None => Err(Stop::mismatch(expected, format!("still busy after {time}"), None)),
-        Some(_) => {
-            let cause = format!(
-                "this operation is slow, or the oscillator runs at about {} kHz",
-                oscillator.as_hz() / 1000
-            );
-            Err(Stop::mismatch(expected, time, Some(cause)))
-        }
-    }
 }

@@ -16,6 +16,7 @@ const OFF_TIME: Time = Time::from_ms(100);
 /// After the busy flag falls, the address counter takes up to 8 µs more.
 const AFTER_READY: Time = Time::from_us(10);
 const A0: u8 = 0x40;
+const SET_DDRAM_ADDRESS: u8 = 0x80;
 
 /// How long the module is given for each operation.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -61,6 +62,7 @@ enum Purpose {
 pub struct Host {
     bus: Bus,
     times: ExecutionTimes,
+    poll_wait: Time,
     init: Init,
     i2c_address: u8,
     relaxed: Op,
@@ -73,6 +75,8 @@ pub struct Host {
     purposes: Vec<Purpose>,
     /// The operation that the module is working on.
     working: Option<Operation>,
+    /// The last byte written and its register; none after a read of RAM.
+    last_write: Option<(Register, u8)>,
     /// The I2C transfer or SPI selection that is held open, and for which register.
     open: Option<Register>,
     streams: bool,
@@ -90,6 +94,7 @@ impl Host {
         Self {
             bus: module.bus,
             times: module.execution.clone(),
+            poll_wait: module.controller.poll_wait,
             init: module.init.clone(),
             i2c_address: rig.identity().i2c_address.or(shipped).unwrap_or_default(),
             relaxed,
@@ -101,6 +106,7 @@ impl Host {
             ops: vec![relaxed],
             purposes: Vec::new(),
             working: None,
+            last_write: None,
             open: None,
             streams: false,
         }
@@ -262,6 +268,7 @@ impl Host {
             }
         }
         self.open = (self.bus != Bus::Parallel).then_some(register);
+        self.last_write = Some((register, byte));
         self.working = Some(if register == Register::Data {
             self.told.access(Some(byte));
             Operation::Write
@@ -287,7 +294,7 @@ impl Host {
         self.ask(Op::Read(register, self.width()), Purpose::Result);
         if register == Register::Data {
             self.told.access(None);
-            self.working = Some(Operation::Read);
+            (self.working, self.last_write) = (Some(Operation::Read), None);
         }
     }
 
@@ -296,13 +303,39 @@ impl Host {
         self.working
     }
 
-    /// Polls the busy flag in place of the usual wait, into [`Answers::waits`]. One poll falls at `limit`.
-    pub fn await_ready(&mut self, limit: Time) {
-        self.poll(limit, Purpose::Result);
+    /// Whether a quick part may be done with `operation` before its controller allows a poll.
+    pub fn ends_before_a_poll_is_allowed(&self, operation: Operation) -> bool {
+        self.times.typical(operation) / 2 < self.poll_wait
     }
 
-    fn poll(&mut self, limit: Time, purpose: Purpose) {
+    /// Polls the busy flag in place of the usual wait, into [`Answers::waits`]. One poll falls at `limit`. The
+    /// controller's wait before a poll is kept unless it would hide the operation.
+    pub fn await_ready(&mut self, limit: Time) {
+        let waits = self.working.is_some_and(|operation| !self.ends_before_a_poll_is_allowed(operation));
+        self.poll(if waits { self.poll_wait } else { Time::ZERO }, limit, Purpose::Result);
+    }
+
+    /// Starts the last operation again, and sets the address counter `limit` later. Gives that address, which the
+    /// counter holds only if the module was ready by then.
+    pub fn repeat_and_follow_up(&mut self, limit: Time) -> u8 {
+        let repeated = self.last_write;
+        // Its lowest bit keeps the address apart from any that the repeated instruction sets.
+        let address = 0x10 | repeated.map_or(0, |(_, byte)| !byte & 1);
+        self.set_pace(Pace::Relaxed);
+        self.write(Register::Instruction, SET_DDRAM_ADDRESS);
+        match repeated {
+            Some((register, byte)) => self.write(register, byte),
+            None => self.read(Register::Data),
+        }
         self.working = None;
+        self.wait(limit);
+        self.write(Register::Instruction, SET_DDRAM_ADDRESS | address);
+        address
+    }
+
+    fn poll(&mut self, first_wait: Time, limit: Time, purpose: Purpose) {
+        self.working = None;
+        self.wait(first_wait);
         self.ask(
             Op::AwaitReady { width: self.width(), limit: nanos(limit), timeout: nanos(limit * 4) },
             purpose,
@@ -404,7 +437,7 @@ impl Host {
         match self.pace {
             Pace::Relaxed => self.ops.push(Op::Wait(nanos(limit * 2))),
             Pace::AtLimit => self.ops.push(Op::Wait(nanos(limit - passing_anyway))),
-            Pace::BusyFlag => self.poll(limit, Purpose::Pacing),
+            Pace::BusyFlag => self.poll(self.poll_wait, limit, Purpose::Pacing),
             Pace::Unpaced => {}
         }
     }
