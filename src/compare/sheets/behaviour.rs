@@ -36,24 +36,27 @@ pub fn rows(pair: Pair<'_>) -> Vec<Row> {
         }),
     ];
     if pair.iter().all(|module| module.bus == Bus::Parallel) {
-        let lag = |lag: Time| if lag == Time::ZERO { "none".to_owned() } else { lag.to_string() };
-        let row = Row::new(
-            Behaviour,
+        rows.push(delay(
             "address counter lag",
-            lag(reference.address_lag),
-            lag(candidate.address_lag),
-        );
-        let note = "an address read just as the busy flag falls is the old one";
-        rows.push(row.breaking_if(candidate.address_lag > reference.address_lag, note));
-        let row =
-            Row::new(Behaviour, "wait before a poll", lag(reference.poll_wait), lag(candidate.poll_wait));
-        let note = "a host that polls the busy flag at once polls sooner than the datasheet allows";
-        rows.push(row.breaking_if(candidate.poll_wait > reference.poll_wait, note));
+            [reference.address_lag, candidate.address_lag],
+            "an address read just as the busy flag falls is the old one",
+        ));
+        rows.push(delay(
+            "wait before a poll",
+            [reference.poll_wait, candidate.poll_wait],
+            "a host that polls the busy flag at once polls sooner than the datasheet allows",
+        ));
     }
     if pair[0].bus == pair[1].bus {
         rows.extend([false, true].into_iter().filter_map(|four_bit| init_flow(pair, four_bit)));
     }
     rows
+}
+
+/// A delay that most chips do not have. A longer one is breaking.
+fn delay(item: &str, [reference, candidate]: [Time; 2], note: &str) -> Row {
+    let words = |time: Time| if time == Time::ZERO { "none".to_owned() } else { time.to_string() };
+    Row::new(Behaviour, item, words(reference), words(candidate)).breaking_if(candidate > reference, note)
 }
 
 fn flow(module: &Module, four_bit: bool) -> &[InitStep] {

@@ -16,7 +16,6 @@ const OFF_TIME: Time = Time::from_ms(100);
 /// After the busy flag falls, the address counter takes up to 8 µs more.
 const AFTER_READY: Time = Time::from_us(10);
 const A0: u8 = 0x40;
-const SET_DDRAM_ADDRESS: u8 = 0x80;
 
 /// How long the module is given for each operation.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -322,14 +321,14 @@ impl Host {
         // Its lowest bit keeps the address apart from any that the repeated instruction sets.
         let address = 0x10 | repeated.map_or(0, |(_, byte)| !byte & 1);
         self.set_pace(Pace::Relaxed);
-        self.write(Register::Instruction, SET_DDRAM_ADDRESS);
+        self.instruction(Instruction::SetDdramAddress(0));
         match repeated {
             Some((register, byte)) => self.write(register, byte),
             None => self.read(Register::Data),
         }
         self.working = None;
         self.wait(limit);
-        self.write(Register::Instruction, SET_DDRAM_ADDRESS | address);
+        self.instruction(Instruction::SetDdramAddress(address));
         address
     }
 
